@@ -1,0 +1,183 @@
+import { type Dialect, dialectOf } from '../sql/dialect';
+import { explain, MapperError, raise, type Report, reporting, TybatisError } from '../support/errors';
+import { describeKind, ensure } from '../support/kinds';
+import type { Place } from '../support/place';
+import { suggest } from '../support/suggest';
+import { type Slot, visit } from '../template/nodes';
+import { type TypeHints, TypeRegistry } from '../values/registry';
+import { Zone } from '../values/zone';
+import { makeElement, type XmlElement } from '../xml/element';
+import { CacheSpecs } from './cache-specs';
+import { Declarations } from './declarations';
+import type { CacheSpec, ResultMap, Statement } from './model';
+import type { CatalogOptions } from './options';
+import { ResultMaps } from './result-maps';
+import { type ResolvedSettings, resolveSettings } from './settings';
+import { compileStatement, type StatementContext } from './statements';
+
+/** The statements of some documents, compiled for one database with one set of options. */
+export class Catalog {
+  readonly settings: ResolvedSettings;
+  readonly registry: TypeRegistry;
+  readonly declarations: Declarations;
+  readonly usedFragments = new Set<string>();
+  private readonly names = new Map<string, string[]>();
+  private readonly context: StatementContext;
+  private readonly statements = new Map<string, Statement>();
+
+  constructor(
+    roots: readonly XmlElement[],
+    private readonly options: CatalogOptions,
+    readonly dialect: Dialect = dialectOf(options.databaseId),
+    report: Report = raise,
+  ) {
+    const { databaseId, types = {}, typeHandlers = {}, functions = {}, aliases = {}, handlerNames = {} } = options;
+    const settings = (this.settings = resolveSettings(options.settings));
+    const { bigint, defaultEnumTypeHandler, strictParameters, zeroEqualsEmptyString, nullableOnForEach } = settings;
+    const registry = (this.registry = new TypeRegistry({
+      types,
+      typeHandlers,
+      aliases,
+      handlerNames,
+      bigint,
+      defaultEnumTypeHandler,
+      zone: new Zone(settings.timezone),
+    }));
+    const variables = new Map(Object.entries(options.variables ?? {}).map(([name, value]) => [name, String(value)]));
+    const declarations = (this.declarations = new Declarations(roots, databaseId, variables, dialect, report));
+    const hasHandler = (value: object): boolean => registry.handlerOfValue(value) !== undefined;
+    this.context = {
+      declarations,
+      settings,
+      variables,
+      usedFragments: this.usedFragments,
+      resultMaps: new ResultMaps(declarations, settings.lazyLoadingEnabled),
+      caches: new CacheSpecs(declarations),
+      templateOptions: {
+        dialect,
+        databaseId,
+        functions,
+        strictParameters,
+        zeroEqualsEmptyString,
+        nullableOnForEach,
+        hasHandler,
+      },
+    };
+  }
+
+  /** By `namespace.id`, or by the bare id where that is unique. */
+  statement(id: string): Statement {
+    return this.statements.get(id) ?? this.compile(id);
+  }
+
+  has(id: string): boolean {
+    return this.declarations.of('statement').has(id);
+  }
+
+  /** The ids in a namespace, without it. */
+  namesIn(namespace: string): readonly string[] {
+    if (this.names.size === 0) {
+      for (const { id, namespace: own } of this.declarations.of('statement').values())
+        ensure(this.names, own, () => []).push(own ? id.slice(own.length + 1) : id);
+    }
+    const names = this.names.get(namespace);
+    if (names) return names;
+    throw new TybatisError(
+      'UNKNOWN_STATEMENT',
+      `No statement has the namespace "${namespace}".${suggest(namespace, this.names.keys())}`,
+    );
+  }
+
+  /** The result map that an OUT parameter names. */
+  resultMapOf(slot: Slot, namespace: string): ResultMap | undefined {
+    if (slot.resultMap === undefined) return undefined;
+    return this.context.resultMaps.get(
+      this.declarations.find(
+        'resultMap',
+        slot.resultMap,
+        [namespace],
+        makeElement(slot.at, 'parameter', {}),
+        'resultMap',
+      ),
+    );
+  }
+
+  cacheSpecs(): CacheSpec[] {
+    return this.settings.cacheEnabled
+      ? [...this.declarations.of('cache').keys()].flatMap((namespace) => this.context.caches.of(namespace) ?? [])
+      : [];
+  }
+
+  /** Resolves every reference and compiles every statement, so that a mistake shows now. Gives the sound statements. */
+  compileAll(report: Report = raise, checkHandlers = true): Statement[] {
+    const sound: Statement[] = [];
+    const seen = new Set<ResultMap>();
+    for (const namespace of [...this.declarations.of('cache').keys(), ...this.declarations.of('cache-ref').keys()]) {
+      reporting(report, () => this.context.caches.of(namespace));
+    }
+    for (const declaration of this.declarations.of('resultMap').values()) {
+      reporting(report, () => {
+        const map = this.context.resultMaps.get(declaration);
+        if (checkHandlers) this.checkMap(map, seen);
+      });
+    }
+    for (const id of this.declarations.of('statement').keys()) {
+      reporting(report, () => {
+        const statement = this.statement(id);
+        if (checkHandlers) this.checkStatement(statement, seen);
+        sound.push(statement);
+      });
+    }
+    return sound;
+  }
+
+  private checkStatement({ template, resultMaps, selectKey, namespace }: Statement, seen: Set<ResultMap>): void {
+    visit(template.nodes, (node) => {
+      if (typeof node === 'string' || node.kind !== 'value') return;
+      this.checkHints(node.slot, node.slot.at);
+      this.resultMapOf(node.slot, namespace);
+    });
+    for (const map of resultMaps) this.checkMap(map, seen);
+    if (selectKey) this.checkStatement(selectKey.statement, seen);
+  }
+
+  /** Named maps are each checked in their own turn, so this only goes into inline ones. */
+  private checkMap(map: ResultMap, seen: Set<ResultMap>): void {
+    if (seen.has(map)) return;
+    seen.add(map);
+    this.checkHints({ javaType: map.type }, map.at);
+    const mappings = [...map.args, ...map.mappings];
+    for (const part of map.discriminator ? [...mappings, map.discriminator] : mappings) this.checkHints(part, part.at);
+    for (const inner of [...mappings.map(({ nested }) => nested), ...(map.discriminator?.cases.values() ?? [])]) {
+      if (inner?.id.endsWith(']')) this.checkMap(inner, seen);
+    }
+  }
+
+  private checkHints(hints: TypeHints, at: Place): void {
+    try {
+      this.registry.conversionOf(hints);
+    } catch (error) {
+      throw new MapperError('UNKNOWN_REFERENCE', explain(error)[0], at);
+    }
+  }
+
+  private compile(id: string): Statement {
+    const table = this.declarations.of('statement');
+    const declaration = table.get(id);
+    if (declaration) return ensure(this.statements, id, () => compileStatement(declaration, this.context));
+    if (typeof id !== 'string')
+      throw new TybatisError('INVALID_CALL', `A statement id is a string, not ${describeKind(id)}.`);
+
+    const matches = [...table.keys()].filter((fullId) => !id.includes('.') && fullId.endsWith(`.${id}`));
+    if (matches.length === 1) return ensure(this.statements, id, () => this.statement(matches[0]));
+    if (matches.length > 1)
+      throw new TybatisError('UNKNOWN_STATEMENT', `"${id}" could be ${matches.join(' or ')}. Use the full id.`);
+    const others = this.declarations.elsewhere.get(id);
+    const hint = others
+      ? ` It is only written for databaseId ${others.join(' and ')}, and this is ${this.options.databaseId ?? 'not set'}.`
+      : table.size === 0
+        ? ' No mappers are loaded.'
+        : suggest(id, table.keys());
+    throw new TybatisError('UNKNOWN_STATEMENT', `Unknown statement "${id}".${hint}`);
+  }
+}

@@ -1,0 +1,39 @@
+import { TAKES_ANY_TYPE } from './functions';
+import type { InsertLayout } from './insert';
+import { isName, type Token, words } from './tokens';
+
+/**
+ * What tells the database a bound value's type:
+ * - `column`: it is stored in, or compared with, something that has a type;
+ * - `arithmetic`: it is added, multiplied and so on, so its own type decides the precision;
+ * - `operand`: it stands anywhere else that its own type matters, as in a function or a CASE;
+ * - `untyped`: nothing does, as in `? is null`.
+ */
+export type Role = 'column' | 'arithmetic' | 'operand' | 'untyped';
+
+export const COMPARISONS = words('= <> != < > <= >= <=> like ilike between');
+const ARITHMETIC = words('+ - * / % div mod ^ & |');
+
+export function rolesOf(tokens: readonly Token[], insert: InsertLayout | undefined): Role[] {
+  const roles: Role[] = [];
+  for (const cell of insert?.rows.flat() ?? []) if (typeof cell === 'number') roles[cell] = 'column';
+  tokens.forEach((token, index) => {
+    if (token.kind === 'placeholder') roles[token.slot] ??= roleAt(tokens, index);
+  });
+  return roles;
+}
+
+function roleAt(tokens: readonly Token[], index: number): Role {
+  const before = tokens[index - 1]?.key;
+  const after = tokens[index + 1]?.key;
+  const owner = tokens[tokens[index].parent - 1]?.key;
+  const alone = (before === '(' || before === ',') && (after === ')' || after === ',');
+  const typed = (token: Token | undefined): boolean => isName(token) || token?.key === ')';
+  if (after === '::' || (alone && owner === 'in')) return 'column';
+  if (after === 'is' || (alone && TAKES_ANY_TYPE.has(owner))) return 'untyped';
+  if (ARITHMETIC.has(before) || ARITHMETIC.has(after)) return 'arithmetic';
+  if (before === '||' || after === '||') return 'operand';
+  if (COMPARISONS.has(before)) return typed(tokens[index - 2]) ? 'column' : 'operand';
+  if (before === 'and' && tokens[index - 3]?.key === 'between') return 'column';
+  return COMPARISONS.has(after) && typed(tokens[index + 2]) ? 'column' : 'operand';
+}

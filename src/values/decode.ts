@@ -1,0 +1,124 @@
+import { Fault } from '../support/errors';
+import { describeKind, isBytes, isObject } from '../support/kinds';
+import type { Column, ColumnKind, Convert } from './column';
+import { parseJson } from './json';
+import type { Zone } from './zone';
+
+export type BigintMode = 'auto' | 'bigint' | 'string';
+
+export interface DecodeOptions {
+  readonly zone: Zone;
+  readonly bigint: BigintMode;
+}
+
+const TRUTH = new Map([
+  ...['1', 't', 'true', 'y', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['0', 'f', 'false', 'n', 'no', 'off', ''].map((word) => [word, false] as const),
+]);
+
+/** A number while that is exact, and a bigint past it. */
+export function narrowInteger(value: number | bigint | string): number | bigint {
+  const number = Number(value);
+  return Number.isSafeInteger(number) || typeof value === 'number' ? number : BigInt(value);
+}
+
+export function bigintReader(mode: BigintMode): (value: number | bigint | string) => unknown {
+  return mode === 'auto' ? narrowInteger : mode === 'bigint' ? BigInt : String;
+}
+
+export function toBoolean(value: unknown): boolean {
+  if (isBytes(value)) return value.some((byte) => byte !== 0);
+  if (typeof value !== 'string') return Number(value) !== 0;
+  const truth = TRUTH.get(value.trim().toLowerCase());
+  if (truth === undefined && Number.isNaN(Number(value))) throw new Fault('it does not hold a boolean');
+  return truth ?? Number(value) !== 0;
+}
+
+export function dateReader(zone: Zone): Convert {
+  return (value) => {
+    if (typeof value === 'string') return zone.read(value);
+    throw new Fault(
+      `it holds ${describeKind(value)}, not a date as text; read it with javaType="long" or a type handler`,
+    );
+  };
+}
+
+/** The shortest decimal that means the same 32-bit float, so that a stored 1.1 comes back as 1.1. */
+function shortestFloat(value: unknown): unknown {
+  for (let digits = 6; digits <= 9; digits++) {
+    const short = Number((value as number).toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}
+
+/** SQLite stores a decimal as a number, which has lost its trailing zeros. */
+function decimalReader(scale: number | undefined): Convert {
+  return (value) => {
+    if (typeof value === 'bigint') return scale ? `${value}.${'0'.repeat(scale)}` : String(value);
+    if (typeof value !== 'number') return copy(value);
+    const digits =
+      scale === undefined
+        ? { maximumSignificantDigits: 15 }
+        : { minimumFractionDigits: Math.min(scale, 20), maximumFractionDigits: Math.min(scale, 20) };
+    const fixed = scale === undefined || scale > 20 ? '' : value.toFixed(scale);
+    return Number(fixed || NaN) === value && fixed.length < 17
+      ? fixed
+      : value.toLocaleString('en-US', { useGrouping: false, ...digits });
+  };
+}
+
+/** Rows may sit in a cache, so nothing that can be changed is handed out as it is. */
+function copy(value: unknown): unknown {
+  if (!isObject(value)) return value;
+  return isBytes(value) ? Buffer.from(value) : structuredClone(value);
+}
+
+/** How a column's raw values become the values of the documented table; `undefined` when they already are. */
+export function decoderFor(
+  column: Column,
+  options: DecodeOptions,
+  kind: ColumnKind = column.kind,
+): Convert | undefined {
+  const bigint = bigintReader(options.bigint);
+  const loosely: Convert = (value) => (typeof value === 'bigint' ? narrowInteger(value) : copy(value));
+  switch (kind) {
+    case 'integer':
+    case 'double':
+    case 'text':
+    case 'time':
+      return column.loose ? loosely : undefined;
+    case 'bigint':
+      return column.loose ? (value) => (typeof value === 'bigint' ? bigint(value) : copy(value)) : (bigint as Convert);
+    case 'float32':
+      return shortestFloat;
+    case 'decimal':
+      return column.loose ? decimalReader(column.scale) : undefined;
+    case 'date':
+      return (value) =>
+        typeof value !== 'string'
+          ? loosely(value)
+          : value === '0000-00-00'
+            ? null
+            : column.loose
+              ? value.replace(/^(\d{4}-\d\d-\d\d)[ T].*/, '$1')
+              : value;
+    case 'datetime':
+      return dateReader(options.zone);
+    case 'boolean':
+      return toBoolean;
+    case 'json':
+      return (value) => (typeof value === 'string' ? parseJson(value) : loosely(value));
+    case 'binary':
+      return loosely;
+    case 'array': {
+      const item = decoderFor(column, options, column.itemKind ?? 'text');
+      const convert: Convert = (value) =>
+        Array.isArray(value) ? value.map(convert) : value === null || !item ? value : item(value);
+      return convert;
+    }
+    case 'unknown':
+      // SQLite's computed integers, such as a count, are 64 bits wide, as they are elsewhere.
+      return (value) => (typeof value === 'bigint' ? bigint(value) : copy(value));
+  }
+}
