@@ -1,0 +1,104 @@
+import type { Dialect } from '../sql/dialect';
+import type { SqlText } from '../sql/sql-text';
+import type { ErrorCode } from '../support/errors';
+import type { Bound, Column, ResultSet } from '../values/column';
+
+export interface Outcome {
+  readonly sets: readonly ResultSet[];
+  /** Rows matched by a write. */
+  readonly affected: number;
+  /** MySQL's first generated id, or 0. */
+  readonly insertId?: number | string;
+}
+
+export interface RowStream {
+  /** The next rows, or `undefined` after the last. */
+  next(): Promise<ResultSet | undefined>;
+  /** Stops reading. The connection is ready for the next statement, or broken. */
+  close(): Promise<void>;
+}
+
+/** A result column, with where it comes from when the database tells. */
+export interface DescribedColumn extends Column {
+  readonly table?: string;
+  readonly origin?: string;
+  readonly nullable?: boolean;
+}
+
+export interface TableColumn extends Column {
+  readonly nullable: boolean;
+  readonly primary: boolean;
+  /** The database numbers it by itself. */
+  readonly serial: boolean;
+  readonly hasDefault: boolean;
+  /** It is computed, and cannot be written. */
+  readonly computed: boolean;
+  readonly enumValues?: readonly string[];
+}
+
+export type Isolation = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable';
+
+export interface TransactionMode {
+  readonly isolation?: Isolation;
+  readonly readOnly?: boolean;
+}
+
+/** One connection. It is given one thing to do at a time. */
+export interface Connection {
+  /** It can never be used again. */
+  readonly broken: boolean;
+  /** As of the server's last answer. */
+  readonly inTransaction: boolean;
+  /** Whether a procedure's OUT values come back. */
+  readonly givesOutValues?: boolean;
+  /** `unprepared` asks for the text protocol, where there is one. */
+  execute(text: SqlText, values: readonly Bound[], unprepared?: boolean): Promise<Outcome>;
+  /** Other statements may run while a stream is open; where the database cannot do that, its rest is read into memory. */
+  stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream>;
+  /** Prepares a statement and does not run it. */
+  describe(text: SqlText, values: readonly Bound[]): Promise<readonly DescribedColumn[]>;
+  /** `table` is spelt as in SQL. Empty when there is no such table. */
+  tableColumns(table: string): Promise<TableColumn[]>;
+  begin(mode: TransactionMode): Promise<void>;
+  /** Runs COMMIT, ROLLBACK or a savepoint command. */
+  control(sql: string): Promise<void>;
+  /** After a statement failed in a transaction: can the transaction go on, can a savepoint still save it, or is it gone? */
+  transactionAfterError(error: unknown): Promise<'usable' | 'aborted' | 'gone'>;
+  /** Asks the server to stop the running statement. */
+  cancel(): Promise<void>;
+  close(): Promise<void>;
+  destroy(): void;
+}
+
+export interface Diagnosis {
+  readonly code: ErrorCode;
+  readonly hint?: string;
+}
+
+export interface Driver {
+  readonly dialect: Exclude<Dialect, 'generic'>;
+  /** Where the database is, with no password. */
+  readonly target: Target;
+  readonly maxPlaceholders: number;
+  /** Known once a connection has been made. */
+  readonly supportsReturning: boolean;
+  /** All callers share one connection, so a session only holds it during a call or a transaction. */
+  readonly singleConnection: boolean;
+  /** The size of the user's own pool, whose connections go back to it as soon as they are idle. */
+  readonly borrowedPoolSize?: number;
+  /** A select of one text that differs between any two databases whose answers may differ. */
+  readonly identitySql: string;
+  connect(): Promise<Connection>;
+  diagnose(error: unknown): Diagnosis;
+  /** Answers a plain read while a transaction holds the single connection, when that can be done. */
+  readAside?(text: SqlText, values: readonly Bound[]): Outcome | undefined;
+}
+
+export interface Target {
+  readonly host?: string;
+  readonly port?: number;
+  readonly database?: string;
+}
+
+/** Options of mysql2, pg or better-sqlite3. */
+export type DriverOptions = Readonly<Record<string, unknown>>;

@@ -1,0 +1,258 @@
+import { LRUCache } from 'lru-cache';
+import { TypedParameter } from 'mysql2';
+import type { SqlText } from '../../sql/sql-text';
+import { words } from '../../sql/tokens';
+import { isDate } from '../../support/kinds';
+import type { Bound, Column, ResultSet, Row } from '../../values/column';
+import type { Zone } from '../../values/zone';
+import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import {
+  columnOf,
+  describedColumnOf,
+  type Field,
+  fieldSignature,
+  isRefusedLabel,
+  renameRefusedLabels,
+  tableColumnOf,
+} from './columns';
+import { type Callback, type Header, type NativeConnection, type NativeStatement, query } from './native';
+import { MysqlStream } from './stream';
+
+export interface MysqlHost {
+  readonly zone: Zone;
+  readonly maxStatements: number;
+  kill(threadId: number): Promise<void>;
+  /** Ends the connection, or gives it back to the pool that it was borrowed from. */
+  dispose(native: NativeConnection): Promise<void>;
+}
+
+interface Prepared {
+  readonly statement: NativeStatement;
+  readonly hasRefusedLabel: boolean;
+  columns?: readonly Column[];
+  signatures?: readonly number[];
+}
+
+const IN_TRANSACTION = 1;
+const AUTOCOMMIT = 2;
+const PS_MULTI_RESULTS = 0x40000;
+const NO_SUCH_TABLE = 1146;
+const TOO_MANY_STATEMENTS = 1461;
+const WORTH_PREPARING = words('select insert update delete replace call values table');
+const NO_SETS: readonly ResultSet[] = [];
+const DECIMAL_TEXT = /^-?\d{1,65}(\.\d{1,30})?$/;
+
+export class MysqlConnection implements Connection {
+  broken = false;
+  private open: MysqlStream | undefined;
+  // The server allows 16,382 prepared statements over all its connections.
+  private readonly prepared: LRUCache<string, Prepared>;
+
+  constructor(
+    private readonly native: NativeConnection,
+    private readonly host: MysqlHost,
+  ) {
+    this.prepared = new LRUCache({
+      max: host.maxStatements,
+      maxSize: 2_000_000,
+      sizeCalculation: (_, sql) => Math.min(sql.length + 1, 500_000),
+      dispose: ({ statement }) => void (this.broken || statement.close()),
+    });
+    native.on('error', this.onError);
+    native.on('end', this.onEnd);
+  }
+
+  private readonly onError = (error: unknown): void => {
+    this.broken = true;
+    this.open?.finish(error);
+  };
+
+  private readonly onEnd = (): void => void (this.broken = true);
+
+  get inTransaction(): boolean {
+    return (this.native.serverStatus & (IN_TRANSACTION | AUTOCOMMIT)) !== AUTOCOMMIT;
+  }
+
+  get givesOutValues(): boolean {
+    return (Number(this.native.config.clientFlags) & PS_MULTI_RESULTS) !== 0;
+  }
+
+  execute(text: SqlText, values: readonly Bound[], unprepared = false): Promise<Outcome> {
+    if (this.open) return this.spill().then(() => this.execute(text, values, unprepared));
+    const prepared = unprepared && values.length === 0 ? undefined : this.prepared.get(text.sql);
+    if (prepared) return this.run(prepared, text, values);
+    if (values.length > 0 || (!unprepared && WORTH_PREPARING.has(text.effects.verb))) {
+      return this.prepare(text.sql).then((made) => this.run(made, text, values));
+    }
+    // A prepared statement stays with the database in which it was prepared.
+    if (text.effects.verb === 'use') this.prepared.clear();
+    return new Promise((resolve, reject) =>
+      this.native.query(text.sql, this.settle(undefined, resolve, reject)).on('fields', renameRefusedLabels),
+    );
+  }
+
+  private run(prepared: Prepared, text: SqlText, values: readonly Bound[]): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      const command = prepared.statement.execute(this.encode(text, values), this.settle(prepared, resolve, reject));
+      if (prepared.hasRefusedLabel) command.on('fields', renameRefusedLabels);
+    });
+  }
+
+  private settle(
+    prepared: Prepared | undefined,
+    resolve: (outcome: Outcome) => void,
+    reject: (error: unknown) => void,
+  ): Callback {
+    return (error, result, fields) =>
+      error ? reject(this.noted(error)) : resolve(outcomeOf(result, fields as Field[] | undefined, prepared));
+  }
+
+  private noted(error: unknown): unknown {
+    if (isFatal(error)) this.broken = true;
+    return error;
+  }
+
+  private encode({ roles }: SqlText, values: readonly Bound[]): readonly unknown[] {
+    let encoded: unknown[] | undefined;
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index];
+      let sent: unknown = value;
+      if (typeof value === 'number') {
+        // mysql2 sends a double. That is exact in a column, but would make `balance + ?` a calculation in doubles.
+        if ((roles[index] !== 'column' || value >= 1e15 || value <= -1e15) && Number.isSafeInteger(value))
+          sent = TypedParameter.BIGINT(value);
+      } else if (typeof value === 'string') {
+        if (roles[index] === 'arithmetic' && DECIMAL_TEXT.test(value)) sent = TypedParameter.DECIMAL(value);
+      } else if (typeof value === 'bigint') {
+        sent =
+          BigInt.asIntN(64, value) === value ? TypedParameter.BIGINT(value) : TypedParameter.DECIMAL(String(value));
+      } else if (value !== null && isDate(value)) sent = this.host.zone.wallClock(value);
+      if (sent !== value) (encoded ??= [...values])[index] = sent;
+    }
+    return encoded ?? values;
+  }
+
+  private async prepare(sql: string): Promise<Prepared> {
+    const statement = await this.prepareNative(sql).catch((error: unknown) => {
+      if ((error as { errno?: number }).errno !== TOO_MANY_STATEMENTS || this.prepared.size === 0) throw error;
+      this.prepared.clear();
+      return this.prepareNative(sql);
+    });
+    const prepared = {
+      statement,
+      hasRefusedLabel:
+        statement.columns.length === 0 ? /^\s*call\b/i.test(sql) : statement.columns.some(isRefusedLabel),
+    };
+    this.prepared.set(sql, prepared);
+    return prepared;
+  }
+
+  private prepareNative(sql: string): Promise<NativeStatement> {
+    return new Promise((resolve, reject) =>
+      this.native.prepare(sql, (error, statement) => (error ? reject(this.noted(error)) : resolve(statement))),
+    );
+  }
+
+  private async spill(): Promise<void> {
+    await this.open?.spill();
+    this.open = undefined;
+  }
+
+  async stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
+    await this.spill();
+    const { statement } = this.prepared.get(text.sql) ?? (await this.prepare(text.sql));
+    // Reading an unwanted rest can take minutes. Only a transaction makes the connection worth keeping.
+    const abandon = async (): Promise<void> => (this.inTransaction ? this.cancel().catch(() => {}) : this.destroy());
+    return (this.open = new MysqlStream(this.native, statement.execute(this.encode(text, values)), batchSize, abandon));
+  }
+
+  async describe({ sql }: SqlText): Promise<DescribedColumn[]> {
+    await this.spill();
+    const statement = await this.prepareNative(sql);
+    statement.close();
+    return statement.columns.map(describedColumnOf);
+  }
+
+  async tableColumns(table: string): Promise<TableColumn[]> {
+    try {
+      return (await this.query(`show columns from ${table}`)).map(tableColumnOf);
+    } catch (error) {
+      if ((error as { errno?: number }).errno === NO_SUCH_TABLE) return [];
+      throw error;
+    }
+  }
+
+  async begin({ isolation, readOnly }: TransactionMode): Promise<void> {
+    if (isolation) await this.query(`set transaction isolation level ${isolation}`);
+    await this.query(readOnly ? 'start transaction read only' : 'start transaction');
+  }
+
+  async control(sql: string): Promise<void> {
+    await this.query(sql);
+  }
+
+  async transactionAfterError(): Promise<'usable' | 'gone'> {
+    // An error packet has no status, so ask for an answer that has.
+    await this.query('do 0');
+    return this.native.serverStatus & IN_TRANSACTION ? 'usable' : 'gone';
+  }
+
+  private async query(sql: string): Promise<unknown[][]> {
+    if (this.open) await this.spill();
+    return query(this.native, sql).catch((error: unknown) => Promise.reject(this.noted(error)));
+  }
+
+  cancel(): Promise<void> {
+    return this.host.kill(this.native.threadId);
+  }
+
+  async close(): Promise<void> {
+    if (this.broken) return this.destroy();
+    if (this.native.release) this.prepared.clear();
+    this.broken = true;
+    await this.host.dispose(this.native);
+    if (this.native.release) this.native.off('error', this.onError).off('end', this.onEnd);
+  }
+
+  destroy(): void {
+    const error = Object.assign(new Error('The connection was closed.'), { fatal: true });
+    this.onError(error);
+    // mysql2's own destroy() would leave a running statement without an answer.
+    this.native.stream.destroy();
+  }
+}
+
+/** KILL and shutdown arrive as ordinary errors, just before the server hangs up. */
+export function isFatal(error: unknown): boolean {
+  const { fatal, errno = 0 } = error as { fatal?: boolean; errno?: number };
+  return fatal === true || [1053, 1152, 1927, 4031].includes(errno);
+}
+
+function outcomeOf(result: unknown, fields: Field[] | undefined, prepared: Prepared | undefined): Outcome {
+  if (!fields)
+    return { sets: NO_SETS, affected: Number((result as Header).affectedRows), insertId: (result as Header).insertId };
+  if (fields[0] && !Array.isArray(fields[0])) {
+    return {
+      sets: [{ columns: columnsOf(fields, prepared), rows: result as Row[] }],
+      affected: (result as Row[]).length,
+    };
+  }
+  // A procedure gives its result sets and then a header.
+  const parts = result as (Row[] | Header)[];
+  const sets = (fields as unknown as (Field[] | undefined)[]).flatMap((own, at) =>
+    own ? [{ columns: own.map(columnOf), rows: parts[at] as Row[] }] : [],
+  );
+  return { sets, affected: Number((parts.at(-1) as Header).affectedRows ?? 0) };
+}
+
+/** The same array for as long as the columns stay the same, which they need not after an ALTER. */
+function columnsOf(fields: readonly Field[], prepared: Prepared | undefined): readonly Column[] {
+  if (!prepared) return fields.map(columnOf);
+  const { columns, signatures } = prepared;
+  let same = columns?.length === fields.length;
+  for (let at = 0; same && at < fields.length; at++)
+    same = columns?.[at].name === fields[at].name && signatures?.[at] === fieldSignature(fields[at]);
+  if (same && columns) return columns;
+  prepared.signatures = fields.map(fieldSignature);
+  return (prepared.columns = fields.map(columnOf));
+}

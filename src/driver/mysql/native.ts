@@ -1,0 +1,42 @@
+import type { EventEmitter } from 'node:events';
+import type { Field } from './columns';
+
+// The parts of mysql2's callback API that we use. Its own typings leave several of them out.
+
+export interface Header {
+  readonly affectedRows: number | string;
+  readonly insertId: number | string;
+}
+
+export type Callback = (error: Error | null, result: unknown, fields?: unknown) => void;
+
+export interface NativeStatement {
+  readonly columns: Field[];
+  execute(values: readonly unknown[], callback?: Callback): EventEmitter;
+  close(): void;
+}
+
+export interface NativeConnection extends EventEmitter {
+  config: Record<string, unknown>;
+  readonly threadId: number;
+  readonly serverStatus: number;
+  readonly stream: { destroy(): void };
+  query(sql: string, callback: Callback): EventEmitter;
+  prepare(sql: string, callback: (error: Error | null, statement: NativeStatement) => void): void;
+  connect(callback: (error: Error | null) => void): void;
+  pause(): void;
+  resume(): void;
+  end(callback: () => void): void;
+  release?(): void;
+}
+
+export interface NativePool {
+  readonly config: { readonly connectionLimit: number; readonly connectionConfig: Record<string, unknown> };
+  getConnection(callback: (error: Error | null, connection: NativeConnection) => void): void;
+}
+
+export function query(native: NativeConnection, sql: string): Promise<unknown[][]> {
+  return new Promise((resolve, reject) =>
+    native.query(sql, (error, rows) => (error ? reject(error) : resolve(rows as unknown[][]))),
+  );
+}

@@ -1,0 +1,205 @@
+import { DatabaseError, messageOf, TybatisError } from '../support/errors';
+import { checkOptions, milliseconds, overlay, whole } from '../support/options';
+import { describeTarget } from './address';
+import type { Connection, Driver } from './driver';
+
+export interface PoolOptions {
+  /** The most connections open at once. Default 10. */
+  size?: number;
+  /** How long a call waits for one. Default 10,000. */
+  acquireTimeoutMs?: number;
+  /** How many calls may wait. Default 10,000. */
+  maxQueue?: number;
+  /** An unused connection is closed after this long. Default 60,000. */
+  idleTimeoutMs?: number;
+  /** Warns of a session that holds its connection for longer; 0 never does. Default 30,000. */
+  leakWarningMs?: number;
+}
+
+export interface PoolStats {
+  /** The most connections that may be open. */
+  size: number;
+  open: number;
+  idle: number;
+  inUse: number;
+  waiting: number;
+}
+
+interface Waiter {
+  readonly deadline: number;
+  resolve(connection: Connection): void;
+  reject(error: unknown): void;
+}
+
+const DEFAULTS = { size: 10, acquireTimeoutMs: 10_000, maxQueue: 10_000, idleTimeoutMs: 60_000, leakWarningMs: 30_000 };
+const RULES = {
+  size: whole(1),
+  acquireTimeoutMs: milliseconds(1),
+  maxQueue: whole(0),
+  idleTimeoutMs: milliseconds(1),
+  leakWarningMs: milliseconds(0),
+};
+const BORROWED_IDLE_MS = 5;
+const CLOSE_GRACE_MS = 2000;
+
+/** The connection life cycle, the same for every driver. */
+export class Pool {
+  readonly options: Required<PoolOptions>;
+  private readonly idle: Connection[] = [];
+  private readonly inUse = new Set<Connection>();
+  private readonly waiters: Waiter[] = [];
+  private readonly unfinished = new Set<Promise<unknown>>();
+  private connecting = 0;
+  /** The fewest idle connections since the last sweep: that many were not needed. */
+  private unneeded = 0;
+  private expiry: NodeJS.Timeout | undefined;
+  private sweeper: NodeJS.Timeout | undefined;
+  private closed = false;
+
+  constructor(
+    readonly driver: Driver,
+    options: PoolOptions | undefined,
+  ) {
+    checkOptions('pool option', options, RULES);
+    const borrowed = driver.borrowedPoolSize
+      ? { size: driver.borrowedPoolSize, idleTimeoutMs: BORROWED_IDLE_MS }
+      : undefined;
+    this.options = overlay(DEFAULTS, borrowed, options, driver.singleConnection ? { size: 1 } : undefined);
+  }
+
+  stats(): PoolStats {
+    const idle = this.idle.filter(({ broken }) => !broken).length;
+    return {
+      size: this.options.size,
+      open: idle + this.inUse.size,
+      idle,
+      inUse: this.inUse.size,
+      waiting: this.waiters.length,
+    };
+  }
+
+  takeIdle(): Connection | undefined {
+    for (let connection; (connection = this.idle.pop()); connection.destroy()) {
+      if (this.idle.length < this.unneeded) this.unneeded = this.idle.length;
+      if (connection.broken) continue;
+      this.inUse.add(connection);
+      return connection;
+    }
+    return undefined;
+  }
+
+  /** An aborted `signal` gives up the place in the queue, and rejects with its reason. */
+  acquire(signal?: AbortSignal): Promise<Connection> {
+    return new Promise((resolve, reject) => {
+      const idle = this.takeIdle();
+      if (idle) return resolve(idle);
+      if (this.closed) throw new TybatisError('CLOSED', 'The factory is closed.');
+      const { size, maxQueue, acquireTimeoutMs } = this.options;
+      if (this.inUse.size + this.waiters.length >= size + maxQueue) {
+        throw new TybatisError(
+          'POOL_QUEUE_FULL',
+          `All ${size} connections are in use and ${maxQueue} calls are waiting, which is pool.maxQueue.`,
+        );
+      }
+      const waiter: Waiter = { deadline: performance.now() + acquireTimeoutMs, resolve, reject };
+      signal?.addEventListener('abort', () => {
+        if (this.waiters.includes(waiter)) this.waiters.splice(this.waiters.indexOf(waiter), 1);
+        reject(signal.reason);
+      });
+      this.waiters.push(waiter);
+      // One timer serves the whole queue, since its deadlines come in order.
+      (this.expiry ??= setTimeout(this.expire, acquireTimeoutMs)).ref();
+      this.grow();
+    });
+  }
+
+  /** A connection with an open transaction never reaches the next borrower. */
+  release(connection: Connection): void {
+    if (!this.inUse.has(connection)) return;
+    if (connection.broken || connection.inTransaction) connection.destroy();
+    const waiter = connection.broken ? undefined : this.nextWaiter();
+    if (waiter) return waiter.resolve(connection);
+    this.inUse.delete(connection);
+    if (connection.broken) return this.grow();
+    if (this.closed) return this.retire(connection);
+    this.idle.push(connection);
+    if (!this.driver.singleConnection) this.sweeper ??= setTimeout(this.sweep, this.options.idleTimeoutMs).unref();
+  }
+
+  /** When one connection is lost, the idle ones are likely dead too, and may not know it yet. */
+  discardIdle(): void {
+    if (!this.driver.singleConnection) for (const connection of this.idle.splice(0)) this.retire(connection);
+  }
+
+  /** Closes every connection. Those still in use are cut off. */
+  async close(): Promise<void> {
+    this.closed = true;
+    clearTimeout(this.expiry);
+    clearTimeout(this.sweeper);
+    for (const waiter of this.waiters.splice(0)) waiter.reject(new TybatisError('CLOSED', 'The factory is closed.'));
+    for (const connection of this.inUse) connection.destroy();
+    for (const connection of [...this.idle.splice(0), ...this.inUse]) this.retire(connection);
+    this.inUse.clear();
+    while (this.unfinished.size > 0) await Promise.all(this.unfinished);
+  }
+
+  private nextWaiter(): Waiter | undefined {
+    if (this.waiters.length === 1) this.expiry?.unref();
+    return this.waiters.shift();
+  }
+
+  private grow(): void {
+    while (this.connecting < this.waiters.length && this.connecting + this.inUse.size < this.options.size) {
+      this.connecting++;
+      const connected = (connection: Connection): void => {
+        this.connecting--;
+        this.inUse.add(connection);
+        this.release(connection);
+      };
+      const failed = (cause: unknown): void => {
+        this.connecting--;
+        const message = `Cannot connect to ${describeTarget(this.driver.target)}: ${messageOf(cause)}`;
+        this.nextWaiter()?.reject(
+          cause instanceof TybatisError ? cause : new DatabaseError('CONNECTION_FAILED', message, { cause }),
+        );
+        this.grow();
+      };
+      this.track(this.driver.connect().then(connected, failed));
+    }
+  }
+
+  private retire(connection: Connection): void {
+    let timer: NodeJS.Timeout;
+    const overdue = new Promise((_, reject) => (timer = setTimeout(reject, CLOSE_GRACE_MS)));
+    this.track(
+      Promise.race([connection.close(), overdue])
+        .catch(() => connection.destroy())
+        .finally(() => clearTimeout(timer)),
+    );
+  }
+
+  private track(work: Promise<unknown>): void {
+    const tracked: Promise<unknown> = work.finally(() => this.unfinished.delete(tracked));
+    this.unfinished.add(tracked);
+  }
+
+  private readonly expire = (): void => {
+    const { size, acquireTimeoutMs } = this.options;
+    const now = performance.now();
+    const why = this.driver.singleConnection
+      ? "A transaction holds SQLite's one connection. Is this call waiting for it while the transaction waits for this call?"
+      : `${this.inUse.size} of ${size} are in use. Close every session, or raise pool.size.`;
+    while (this.waiters.length > 0 && this.waiters[0].deadline <= now) {
+      this.waiters
+        .shift()
+        ?.reject(new TybatisError('POOL_TIMEOUT', `No connection became free within ${acquireTimeoutMs} ms. ${why}`));
+    }
+    this.expiry = this.waiters.length > 0 ? setTimeout(this.expire, this.waiters[0].deadline - now) : undefined;
+  };
+
+  private readonly sweep = (): void => {
+    for (const connection of this.idle.splice(0, this.unneeded)) this.retire(connection);
+    this.unneeded = this.idle.length;
+    this.sweeper = this.idle.length > 0 ? setTimeout(this.sweep, this.options.idleTimeoutMs).unref() : undefined;
+  };
+}

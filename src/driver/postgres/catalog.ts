@@ -1,0 +1,98 @@
+import type { FieldDef } from 'pg';
+import type { Column } from '../../values/column';
+import type { DescribedColumn, TableColumn } from '../driver';
+import { BIT_OID, BUILT_IN_TYPES, type PgType } from './types';
+
+export type Ask = (sql: string, values: readonly unknown[]) => Promise<unknown[][]>;
+
+type TypedField = Pick<FieldDef, 'name' | 'dataTypeID' | 'dataTypeModifier'>;
+
+const TABLE_COLUMNS = `
+  select a.attname, case t.typtype when 'd' then t.typbasetype else t.oid end, a.atttypmod, a.attnotnull,
+    exists (select from pg_index i where i.indrelid = a.attrelid and i.indisprimary and a.attnum = any (i.indkey)),
+    a.attidentity <> '' or coalesce(pg_get_expr(d.adbin, d.adrelid) like 'nextval(%', false),
+    a.atthasdef, a.attgenerated <> '',
+    (select json_agg(e.enumlabel order by e.enumsortorder) from pg_enum e where e.enumtypid = t.oid)
+  from pg_attribute a
+  join pg_type t on t.oid = a.atttypid
+  left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
+  where a.attrelid = to_regclass($1) and a.attnum > 0 and not a.attisdropped
+  order by a.attnum`;
+
+/** What PostgreSQL's own tables say about types and columns. Its size is bound by the database's types. */
+export class PgCatalog {
+  private readonly types = new Map<number, PgType>(BUILT_IN_TYPES);
+
+  knows(fields: readonly TypedField[]): boolean {
+    return fields.every(({ dataTypeID }) => this.types.has(dataTypeID));
+  }
+
+  itemTypeOf(oid: number): number | undefined {
+    return this.types.get(oid)?.item;
+  }
+
+  async learn(fields: readonly TypedField[], ask: Ask): Promise<void> {
+    if (this.knows(fields)) return;
+    const unknown = fields.map(({ dataTypeID }) => dataTypeID).filter((oid) => !this.types.has(oid));
+    const rows = await ask(
+      "select oid, typname, case when typcategory = 'A' and typlen = -1 and typname like '\\_%' then typelem end from pg_type where oid = any ($1)",
+      [unknown],
+    );
+    for (const [oid, typeName, item] of rows as [number, string, number | null][]) {
+      this.types.set(oid, item ? { typeName, kind: 'array', item } : { typeName, kind: 'text' });
+    }
+  }
+
+  columnOf({ name, dataTypeID, dataTypeModifier }: TypedField, aliases?: ReadonlyMap<string, string>): Column {
+    const { typeName, kind, item } = this.types.get(dataTypeID) ?? { typeName: 'unknown', kind: 'text' };
+    const column: Column = {
+      name: aliases?.get(name) ?? name,
+      typeName,
+      kind: dataTypeID === BIT_OID && dataTypeModifier === 1 ? 'boolean' : kind,
+    };
+    return item ? { ...column, itemKind: this.types.get(item)?.kind ?? 'text' } : column;
+  }
+
+  async describe(
+    fields: readonly FieldDef[],
+    aliases: ReadonlyMap<string, string> | undefined,
+    ask: Ask,
+  ): Promise<DescribedColumn[]> {
+    await this.learn(fields, ask);
+    const tables = fields.map(({ tableID }) => tableID);
+    const origins = await ask(
+      'select attrelid, attnum, attrelid::regclass::text, attname from pg_attribute where attrelid = any ($1)',
+      [tables],
+    );
+    return fields.map((field) => {
+      const origin = origins.find(([table, position]) => table === field.tableID && position === field.columnID) as
+        string[] | undefined;
+      return { ...this.columnOf(field, aliases), table: origin?.[2], origin: origin?.[3] };
+    });
+  }
+
+  async tableColumns(table: string, ask: Ask): Promise<TableColumn[]> {
+    const rows = (await ask(TABLE_COLUMNS, [table])) as [
+      string,
+      number,
+      number,
+      boolean,
+      boolean,
+      boolean,
+      boolean,
+      boolean,
+      string | null,
+    ][];
+    const fields = rows.map(([name, dataTypeID, dataTypeModifier]) => ({ name, dataTypeID, dataTypeModifier }));
+    await this.learn(fields, ask);
+    return rows.map(([, , , notNull, primary, serial, hasDefault, computed, labels], at) => ({
+      ...this.columnOf(fields[at]),
+      nullable: !notNull,
+      primary,
+      serial,
+      hasDefault,
+      computed,
+      enumValues: labels === null ? undefined : (JSON.parse(labels) as string[]),
+    }));
+  }
+}

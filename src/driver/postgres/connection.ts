@@ -1,0 +1,221 @@
+import type { Client, Connection as Wire, FieldDef, QueryArrayConfig, QueryArrayResult } from 'pg';
+import type { SqlText } from '../../sql/sql-text';
+import type { Bound, Column, ResultSet } from '../../values/column';
+import type { Zone } from '../../values/zone';
+import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import type { Ask, PgCatalog } from './catalog';
+import { encode, getTypeParser, typesOf, type TypesOption } from './types';
+
+export interface PgHost {
+  readonly zone: Zone;
+  readonly catalog: PgCatalog;
+  parseArray(text: string, item: (text: string) => unknown): unknown;
+  cancel(processId: number): Promise<void>;
+}
+
+/** How a client is ended, or given back to the pool that it was borrowed from. */
+export interface Disposal {
+  close(): Promise<void>;
+  destroy(): void;
+}
+
+interface KnownColumns {
+  readonly fields: readonly FieldDef[];
+  readonly columns: readonly Column[];
+}
+
+const knownColumns = new WeakMap<SqlText, KnownColumns>();
+const NO_SETS: readonly ResultSet[] = [];
+
+export class PgConnection implements Connection {
+  broken = false;
+  private status = 'I';
+  private cursors = 0;
+
+  constructor(
+    private readonly client: Client,
+    private readonly host: PgHost,
+    private readonly disposal: Disposal,
+  ) {
+    // Without a listener, a lost connection is an uncaught exception.
+    client.on('error', this.onLoss).on('end', this.onLoss);
+    client.connection.prependListener('readyForQuery', this.onReady);
+  }
+
+  private readonly onLoss = (): void => void (this.broken = true);
+  private readonly onReady = ({ status }: { status: string }): void => void (this.status = status);
+
+  get inTransaction(): boolean {
+    return this.status !== 'I';
+  }
+
+  execute(text: SqlText, values: readonly Bound[]): Promise<Outcome> {
+    return this.sendBound(text.sql, text, values).then((result) => this.outcomeOf(result, text));
+  }
+
+  private sendBound(sql: string, { roles }: SqlText, values: readonly Bound[]): Promise<QueryArrayResult> {
+    return this.send(
+      sql,
+      values.map((value) => encode(value, this.host.zone)),
+      typesOf(roles, values),
+    );
+  }
+
+  /** Unnamed, since a named statement keeps failing after its table changes. The extended protocol refuses a second statement. */
+  private send(
+    text: string,
+    values: readonly unknown[] = [],
+    types: TypesOption = typesOf([], []),
+  ): Promise<QueryArrayResult> {
+    return new Promise((resolve, reject) => {
+      const config = { text, values, types, rowMode: 'array', queryMode: 'extended' } as unknown as QueryArrayConfig;
+      this.client.query(config, (error, result) => {
+        if (!error) return resolve(result);
+        if (isFatal(error)) this.broken = true;
+        reject(error);
+      });
+    });
+  }
+
+  private readonly ask: Ask = async (sql, values) => (await this.send(sql, values)).rows;
+
+  private outcomeOf(result: QueryArrayResult, text: SqlText): Outcome | Promise<Outcome> {
+    const { fields, rowCount } = result;
+    if (fields.length === 0) return { sets: NO_SETS, affected: rowCount ?? 0 };
+    const { catalog } = this.host;
+    let known = knownColumns.get(text);
+    if (!known || !sameFields(known.fields, fields)) {
+      if (!catalog.knows(fields))
+        return catalog.learn(fields, this.ask).then(() =>
+          this.finish(
+            result,
+            fields.map((field) => catalog.columnOf(field, text.aliases)),
+          ),
+        );
+      knownColumns.set(
+        text,
+        (known = { fields, columns: fields.map((field) => catalog.columnOf(field, text.aliases)) }),
+      );
+    }
+    return this.finish(result, known.columns);
+  }
+
+  private finish({ fields, rows, rowCount }: QueryArrayResult, columns: readonly Column[]): Outcome {
+    for (let at = 0; at < columns.length; at++) {
+      if (columns[at].kind !== 'array') continue;
+      const item = getTypeParser(this.host.catalog.itemTypeOf(fields[at].dataTypeID) ?? 0);
+      for (const row of rows) if (row[at] !== null) row[at] = this.host.parseArray(row[at] as string, item);
+    }
+    return { sets: [{ columns, rows }], affected: rowCount ?? 0 };
+  }
+
+  async stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
+    const name = `tybatis_cursor_${++this.cursors}`;
+    const ownTransaction = !this.inTransaction;
+    const close = async (): Promise<void> => {
+      if (!this.broken && (ownTransaction || this.status === 'T'))
+        await this.send(ownTransaction ? 'commit' : `close ${name}`);
+    };
+    if (ownTransaction) await this.send('begin');
+    try {
+      await this.sendBound(`declare ${name} no scroll cursor for ${text.sql}`, text, values);
+    } catch (error) {
+      if (ownTransaction) await close().catch(() => this.destroy());
+      throw error;
+    }
+    const next = async (): Promise<ResultSet | undefined> => {
+      const [set] = (await this.outcomeOf(await this.send(`fetch ${batchSize} from ${name}`), text)).sets;
+      return set?.rows.length ? set : undefined;
+    };
+    return { next, close };
+  }
+
+  async describe(text: SqlText, values: readonly Bound[]): Promise<DescribedColumn[]> {
+    const fields = await new Promise<FieldDef[]>((resolve, reject) => {
+      let described: FieldDef[] = [];
+      this.client.query({
+        submit(wire: Wire) {
+          wire.parse({ name: '', text: text.sql, types: typesOf(text.roles, values) as unknown as string[] }, true);
+          wire.describe({ type: 'S', name: '' }, true);
+          wire.sync();
+        },
+        handleRowDescription: (message: { fields: FieldDef[] }) => (described = message.fields),
+        handleError: reject,
+        handleReadyForQuery: () => resolve(described),
+      });
+    });
+    return this.host.catalog.describe(fields, text.aliases, this.ask);
+  }
+
+  tableColumns(table: string): Promise<TableColumn[]> {
+    return this.host.catalog.tableColumns(table, this.ask);
+  }
+
+  begin({ isolation, readOnly }: TransactionMode): Promise<void> {
+    return this.control(`begin${isolation ? ` isolation level ${isolation}` : ''}${readOnly ? ' read only' : ''}`);
+  }
+
+  async control(sql: string): Promise<void> {
+    try {
+      const { command } = await this.send(sql);
+      if (sql === 'commit' && command === 'ROLLBACK')
+        throw Object.assign(new Error('the transaction had been aborted, and was rolled back'), {
+          code: '25P02',
+          severity: 'ERROR',
+        });
+    } catch (error) {
+      // A failed COMMIT has ended the transaction. The server says so just after the error.
+      if (sql === 'commit') this.status = 'I';
+      throw error;
+    }
+  }
+
+  async transactionAfterError(error: unknown): Promise<'usable' | 'aborted'> {
+    return (error as { severity?: string }).severity ? 'aborted' : 'usable';
+  }
+
+  cancel(): Promise<void> {
+    return this.host.cancel((this.client as unknown as { processID: number }).processID);
+  }
+
+  async close(): Promise<void> {
+    if (this.broken) return this.destroy();
+    this.broken = true;
+    await this.disposal.close();
+    this.client.off('error', this.onLoss).off('end', this.onLoss).connection.off('readyForQuery', this.onReady);
+  }
+
+  destroy(): void {
+    this.broken = true;
+    this.client.connection.stream.destroy();
+    this.disposal.destroy();
+  }
+}
+
+export function isFatal(error: unknown): boolean {
+  const {
+    code = '',
+    severity,
+    message = '',
+    syscall,
+  } = error as { code?: string; severity?: string; message?: string; syscall?: string };
+  if (severity) return /^(57P0[123]|25P03|080)/.test(code) || severity === 'FATAL' || severity === 'PANIC';
+  return (
+    syscall !== undefined ||
+    /^E[A-Z]+$/.test(code) ||
+    /Connection terminated|not queryable|Query read timeout/.test(message)
+  );
+}
+
+function sameFields(left: readonly FieldDef[], right: readonly FieldDef[]): boolean {
+  if (left.length !== right.length) return false;
+  for (let at = 0; at < left.length; at++) {
+    if (
+      left[at].name !== right[at].name ||
+      left[at].dataTypeID !== right[at].dataTypeID ||
+      left[at].dataTypeModifier !== right[at].dataTypeModifier
+    )
+      return false;
+  }
+  return true;
+}

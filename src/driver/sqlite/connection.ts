@@ -1,0 +1,191 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Database, Statement } from 'better-sqlite3';
+import { LRUCache } from 'lru-cache';
+import type { SqlText } from '../../sql/sql-text';
+import { isName, tokenize } from '../../sql/tokens';
+import { isDate } from '../../support/kinds';
+import type { Bound, Column, ResultSet, Row } from '../../values/column';
+import type { Zone } from '../../values/zone';
+import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import { columnOf } from './columns';
+
+interface Prepared {
+  readonly statement: Statement<unknown[], Row>;
+  columns: readonly Column[] | undefined;
+}
+
+const NO_SETS: readonly ResultSet[] = [];
+const columnsOf = (statement: Prepared['statement']): Column[] =>
+  statement.columns().map(({ name, type }) => columnOf(name, type));
+
+export class SqliteConnection implements Connection {
+  private readonly prepared = new LRUCache<string, Prepared>({
+    max: 500,
+    maxSize: 2_000_000,
+    sizeCalculation: (_, sql) => sql.length + 1,
+  });
+  /** Each reads the rest of an open stream into memory: SQLite refuses to write while one is open. */
+  private readonly spills = new Set<() => void>();
+  private queryOnly = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly zone: Zone,
+    private readonly onClose?: () => void,
+  ) {
+    database.defaultSafeIntegers(true);
+  }
+
+  get broken(): boolean {
+    return !this.database.open;
+  }
+
+  get inTransaction(): boolean {
+    return this.database.inTransaction;
+  }
+
+  async execute(text: SqlText, values: readonly Bound[]): Promise<Outcome> {
+    return this.executeNow(text, values);
+  }
+
+  executeNow({ sql, effects }: SqlText, values: readonly Bound[]): Outcome {
+    if (!effects.portable) this.spill();
+    let prepared = this.prepared.get(sql);
+    if (!prepared) this.prepared.set(sql, (prepared = this.prepare(sql)));
+    const { statement, columns } = prepared;
+    if (!columns) {
+      const { changes } = statement.run(this.encode(values));
+      // It may have changed the schema, and with that the columns of other statements.
+      if (!effects.tables) this.prepared.clear();
+      return { sets: NO_SETS, affected: changes };
+    }
+    const rows = statement.all(this.encode(values));
+    if (rows.length > 0 && rows[0].length !== columns.length) prepared.columns = columnsOf(statement);
+    return { sets: [{ columns: prepared.columns ?? columns, rows }], affected: rows.length };
+  }
+
+  private prepare(sql: string): Prepared {
+    const statement = this.database.prepare<unknown[], Row>(sql);
+    return { statement, columns: statement.reader ? columnsOf(statement.raw(true)) : undefined };
+  }
+
+  /** A number would bind as REAL, and store 5 in a text column as "5.0". */
+  private encode(values: readonly Bound[]): unknown[] {
+    return values.map((value) => {
+      if (typeof value === 'number') return Number.isSafeInteger(value) ? BigInt(value) : value;
+      if (typeof value === 'boolean') return value ? 1n : 0n;
+      return typeof value === 'object' && isDate(value) ? this.zone.write(value) : value;
+    });
+  }
+
+  private spill(): void {
+    if (this.spills.size > 0) for (const spill of this.spills) spill();
+  }
+
+  async stream({ sql }: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
+    const { statement, columns = [] } = this.prepare(sql);
+    const iterator = statement.iterate(this.encode(values));
+    let rows: Row[] = [];
+    let failure: unknown;
+    const read = (count: number): void => {
+      try {
+        while (this.spills.has(spill) && rows.length < count) {
+          const { done, value } = iterator.next();
+          if (done) this.spills.delete(spill);
+          else rows.push(value);
+        }
+      } catch (error) {
+        failure = error;
+        this.spills.delete(spill);
+      }
+    };
+    const spill = (): void => read(Infinity);
+    this.spills.add(spill);
+    return {
+      next: async () => {
+        // Timers, signals and other requests get their turn between batches.
+        await setImmediate();
+        read(batchSize);
+        if (failure) throw failure;
+        const batch = rows;
+        rows = [];
+        return batch.length > 0 ? { columns, rows: batch } : undefined;
+      },
+      close: async () => void (this.spills.delete(spill) && iterator.return?.()),
+    };
+  }
+
+  async describe({ sql, effects }: SqlText): Promise<DescribedColumn[]> {
+    // Some pragmas take effect as they are prepared.
+    if (effects.verb === 'pragma') return [];
+    const statement = this.database.prepare(sql);
+    return (statement.reader ? statement.columns() : []).map(({ name, type, table, column }) => ({
+      ...columnOf(name, type),
+      table: table === null ? undefined : `"${table.replaceAll('"', '""')}"`,
+      origin: column ?? undefined,
+    }));
+  }
+
+  async tableColumns(table: string): Promise<TableColumn[]> {
+    const [name, schema = null] = tokenize(table, 'sqlite')
+      .filter(isName)
+      .map(({ text }) => text)
+      .reverse();
+    const sql = 'select name, type, "notnull", dflt_value, pk, hidden from pragma_table_xinfo(?, ?) where hidden <> 1';
+    const rows = this.database
+      .prepare<unknown[], [string, string, bigint, string | null, bigint, bigint]>(sql)
+      .raw(true)
+      .all(name, schema);
+    const keyColumns = rows.filter((row) => row[4] > 0).length;
+    return rows.map(([column, type, notNull, fallback, key, hidden]) => ({
+      ...columnOf(column, type),
+      nullable: !notNull && !key,
+      primary: key > 0,
+      serial: key > 0 && keyColumns === 1 && type.toLowerCase() === 'integer',
+      hasDefault: fallback !== null,
+      computed: hidden > 1,
+    }));
+  }
+
+  /** SQLite is always serialisable. Taking the write lock at once spares a failure halfway, when another process writes. */
+  async begin({ readOnly = false }: TransactionMode): Promise<void> {
+    await this.control(readOnly ? 'begin' : 'begin immediate');
+    this.setQueryOnly(readOnly);
+  }
+
+  async control(sql: string): Promise<void> {
+    this.controlNow(sql);
+  }
+
+  private controlNow(sql: string): void {
+    this.spill();
+    try {
+      if (sql !== 'rollback' || this.inTransaction) this.database.exec(sql);
+    } finally {
+      if (sql.startsWith('rollback')) this.prepared.clear();
+      if (!this.inTransaction) this.setQueryOnly(false);
+    }
+  }
+
+  private setQueryOnly(queryOnly: boolean): void {
+    if (queryOnly !== this.queryOnly) this.database.pragma(`query_only = ${(this.queryOnly = queryOnly)}`);
+  }
+
+  async transactionAfterError(): Promise<'usable' | 'gone'> {
+    return this.inTransaction ? 'usable' : 'gone';
+  }
+
+  /** A statement runs on this thread, so nothing can ask it to stop. */
+  async cancel(): Promise<void> {}
+
+  async close(): Promise<void> {
+    this.spill();
+    this.database.close();
+    this.onClose?.();
+  }
+
+  /** Closing would lose a database in memory, and a rollback leaves the connection as good as new. */
+  destroy(): void {
+    if (!this.broken) this.controlNow('rollback');
+  }
+}

@@ -1,0 +1,86 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { resolve } from 'node:path';
+import type Sqlite from 'better-sqlite3';
+import type { SqlText } from '../../sql/sql-text';
+import type { ErrorCode } from '../../support/errors';
+import { missingPeer } from '../../support/optional';
+import type { Bound } from '../../values/column';
+import type { Zone } from '../../values/zone';
+import type { Address } from '../address';
+import type { Connection, Diagnosis, Driver, DriverOptions, Outcome, Target } from '../driver';
+import { SqliteConnection } from './connection';
+
+const CODES: readonly [RegExp, ErrorCode][] = [
+  [/^SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY|ROWID)/, 'UNIQUE_VIOLATION'],
+  [/^SQLITE_CONSTRAINT\w* FOREIGN KEY/, 'FOREIGN_KEY_VIOLATION'],
+  [/^SQLITE_CONSTRAINT_NOTNULL/, 'NOT_NULL_VIOLATION'],
+  [/^SQLITE_CONSTRAINT_CHECK/, 'CHECK_VIOLATION'],
+  [/^SQLITE_BUSY_SNAPSHOT/, 'SERIALIZATION_FAILURE'],
+  [/^SQLITE_BUSY/, 'TIMEOUT'],
+];
+
+export const IN_MEMORY = ':memory:';
+
+function loadSqlite(): typeof Sqlite {
+  try {
+    return require('better-sqlite3') as typeof Sqlite;
+  } catch (error) {
+    throw missingPeer('better-sqlite3', 'SQLite', error);
+  }
+}
+
+export class SqliteDriver implements Driver {
+  readonly dialect = 'sqlite';
+  readonly maxPlaceholders = 32_766;
+  readonly supportsReturning = true;
+  // A second writer would block the event loop until it gave up.
+  readonly singleConnection = true;
+  readonly identitySql: string;
+  readonly target: Target & { database: string };
+  private readonly Database = loadSqlite();
+  private writer: SqliteConnection | undefined;
+  private reader: SqliteConnection | undefined;
+
+  constructor(
+    { database = IN_MEMORY }: Address,
+    private readonly options: DriverOptions,
+    private readonly zone: Zone,
+  ) {
+    this.target = { database: database === IN_MEMORY ? database : resolve(database) };
+    const identity = database === IN_MEMORY ? randomUUID() : `${hostname()} ${this.target.database}`;
+    this.identitySql = `select '${identity.replaceAll("'", "''")}'`;
+  }
+
+  async connect(): Promise<Connection> {
+    const database = new this.Database(this.target.database, this.options);
+    try {
+      database.pragma('foreign_keys = on');
+      // Opening reads nothing, so this is what finds a file that is no database.
+      database.pragma('schema_version');
+    } catch (error) {
+      database.close();
+      throw error;
+    }
+    return (this.writer = new SqliteConnection(database, this.zone, () => void this.reader?.close()));
+  }
+
+  readAside(text: SqlText, values: readonly Bound[]): Outcome | undefined {
+    if (!this.writer?.inTransaction || this.target.database === IN_MEMORY) return undefined;
+    try {
+      this.reader ??= new SqliteConnection(
+        new this.Database(this.target.database, { ...this.options, readonly: true, timeout: 0 }),
+        this.zone,
+      );
+      return this.reader.executeNow(text, values);
+    } catch {
+      // The file is locked, or the table is a temporary one. The caller waits for the writer, which reports any real fault.
+      return undefined;
+    }
+  }
+
+  diagnose(error: unknown): Diagnosis {
+    const { code, message } = error as { code?: string; message?: string };
+    return { code: CODES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1] ?? 'DATABASE_ERROR' };
+  }
+}

@@ -1,0 +1,208 @@
+import { type Bag, setPath } from '../support/kinds';
+import type { Row } from '../values/column';
+import { readCell } from './creator';
+import { keyText } from './keys';
+import type { Argument, Join, Link, Plan } from './plan';
+import type { Planner } from './planner';
+
+/** A property that waits for a nested select or a later result set. */
+export interface Pending {
+  readonly owner: object;
+  readonly link: Link;
+  readonly keys: readonly unknown[];
+}
+
+/** Gives a constructor argument that a nested select has already loaded. */
+export type Preloaded = (link: Link, keys: readonly unknown[]) => unknown;
+
+/** An object that later rows may add to. */
+interface Built {
+  readonly object: unknown;
+  readonly plan: Plan;
+  readonly children: Siblings[] | undefined;
+}
+
+/** The objects under one property of one parent, by key. */
+class Siblings {
+  private lastKey: unknown = null;
+  private last: Built | undefined;
+  /** While keys are numbers that rise, each new one is known to be new, and no Map is needed. */
+  private readonly keys: unknown[] = [];
+  private readonly built: Built[] = [];
+  private byKey: Map<unknown, Built> | undefined;
+
+  constructor(readonly list: unknown[] | undefined) {}
+
+  find(key: unknown): Built | undefined {
+    if (key === this.lastKey || this.last === undefined) return this.last;
+    if (!this.byKey && typeof key === 'number' && typeof this.lastKey === 'number' && key > this.lastKey)
+      return undefined;
+    this.byKey ??= new Map(this.keys.map((known, index) => [known, this.built[index]]));
+    return this.byKey.get(key);
+  }
+
+  add(key: unknown, built: Built): void {
+    this.lastKey = key;
+    this.last = built;
+    if (this.byKey) this.byKey.set(key, built);
+    else {
+      this.keys.push(key);
+      this.built.push(built);
+    }
+  }
+}
+
+function anyValue(indexes: readonly number[], row: Row): boolean {
+  for (let at = 0; at < indexes.length; at++) if (row[indexes[at]] !== null) return true;
+  return false;
+}
+
+export function keysOf(link: Link, row: Row): unknown[] | undefined {
+  const keys = link.keys.map((cell) => readCell(cell, row));
+  return keys.some((key) => key !== null) ? keys : undefined;
+}
+
+function identityOf(declared: Plan, plan: Plan, row: Row): unknown {
+  const key = plan.keyOf(row);
+  return key === null || !declared.choose ? key : `${plan.serial}:${keyText(key)}`;
+}
+
+/** Turns rows into objects in one pass. */
+export class Assembler {
+  objects: unknown[] = [];
+  pending: Pending[] = [];
+  private roots: Siblings | undefined;
+  private ancestors: unknown[] | undefined;
+  private readonly keepsEmpty: boolean;
+
+  constructor(
+    private readonly planner: Planner,
+    private readonly preloaded?: Preloaded,
+  ) {
+    this.keepsEmpty = planner.options.settings.returnInstanceForEmptyRow;
+  }
+
+  addAll(rows: readonly Row[]): this {
+    const { root, merges } = this.planner;
+    if (merges || root.choose || root.args || root.links.length > 0) {
+      for (let at = 0; at < rows.length; at++) this.add(rows[at]);
+      return this;
+    }
+    const { objects, keepsEmpty } = this;
+    const { create, valueIndexes } = root;
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at];
+      objects.push(anyValue(valueIndexes, row) || keepsEmpty || root.isValue ? create(row) : null);
+    }
+    return this;
+  }
+
+  private add(row: Row): void {
+    const { root, merges } = this.planner;
+    const plan = root.choose ? root.choose(row) : root;
+    const key = merges ? identityOf(root, plan, row) : null;
+    const known = key === null ? undefined : this.roots?.find(key);
+    if (known) return void this.addChildren(known, row, false);
+    const built = this.build(plan, row);
+    this.objects.push(built ? built.object : null);
+    if (built && key !== null) (this.roots ??= new Siblings(undefined)).add(key, built);
+  }
+
+  private build(plan: Plan, row: Row): Built | undefined {
+    const { joins, links } = plan;
+    const args = plan.args?.map((argument) => this.argument(argument, row));
+    let found = args ? args.some((value) => value !== null) : anyValue(plan.valueIndexes, row);
+    if (!found && (args || plan.isValue || (!this.keepsEmpty && joins.length + links.length === 0))) return undefined;
+    const object = plan.create(row, args);
+    if (object === null) return undefined;
+
+    for (let at = 0; at < links.length; at++) {
+      const keys = keysOf(links[at], row);
+      // A lazy property is a promise even when there is nothing to load.
+      if (keys || links[at].mapping.select?.lazy)
+        this.pending.push({ owner: object as object, link: links[at], keys: keys ?? [] });
+      found ||= keys !== undefined;
+    }
+    const built: Built = {
+      object,
+      plan,
+      children: joins.length === 0 ? undefined : joins.map((join) => new Siblings(listAt(object, join))),
+    };
+    if (built.children && this.addChildren(built, row, true)) found = true;
+    return found || this.keepsEmpty ? built : undefined;
+  }
+
+  private addChildren({ object, plan, children }: Built, row: Row, isNew: boolean): boolean {
+    if (!children) return false;
+    let found = false;
+    const ancestors = (this.ancestors ??= []);
+    ancestors[plan.depth] = object;
+    for (let at = 0; at < children.length; at++) {
+      const join = plan.joins[at];
+      const siblings = children[at];
+      if (join.ancestor !== undefined) {
+        if (isNew) attach(object, join, siblings, ancestors[join.ancestor]);
+        continue;
+      }
+      const declared = join.plan();
+      if (!declared || (join.notNull && !anyValue(join.notNull, row))) continue;
+      const childPlan = declared.choose ? declared.choose(row) : declared;
+      const key = identityOf(declared, childPlan, row);
+      const known = key === null ? undefined : siblings.find(key);
+      if (known) {
+        this.addChildren(known, row, false);
+        continue;
+      }
+      const child = this.build(childPlan, row);
+      if (!child) continue;
+      if (!isNew && !siblings.list && key !== null) {
+        this.planner.options.warn(
+          `the association "${join.mapping.property}" has several different rows for one parent. The last wins; use <collection> to keep them all.`,
+        );
+      }
+      if (key !== null) siblings.add(key, child);
+      attach(object, join, siblings, child.object);
+      found = true;
+    }
+    return found;
+  }
+
+  private argument(argument: Argument, row: Row): unknown {
+    if (!argument) return null;
+    if ('cell' in argument) return readCell(argument.cell, row);
+    if ('link' in argument) {
+      const keys = keysOf(argument.link, row);
+      return keys ? this.preloaded?.(argument.link, keys) : null;
+    }
+    const plan = argument.join.plan();
+    return (plan && this.build(plan.choose?.(row) ?? plan, row)?.object) ?? null;
+  }
+}
+
+function listAt(object: unknown, { mapping, path }: Join): unknown[] | undefined {
+  if (!mapping.many) return undefined;
+  let holder = object;
+  for (let at = 0; at < path.length; at++) holder = (holder as Bag)[path[at]];
+  return holder as unknown[];
+}
+
+function attach(parent: unknown, { path }: Join, { list }: Siblings, child: unknown): void {
+  if (list) list.push(child);
+  else setPath(parent as object, path, child);
+}
+
+/** The nested selects that constructors need for a row, which must be loaded before the row is assembled. */
+export function constructorSelects(declared: Plan | undefined, row: Row): { link: Link; keys: unknown[] }[] {
+  const plan = declared?.choose?.(row) ?? declared;
+  const parts: Argument[] = [...(plan?.args ?? []), ...(plan?.joins.map((join) => ({ join })) ?? [])];
+  return parts.flatMap((part) => {
+    if (part && 'join' in part) return constructorSelects(part.join.plan(), row);
+    const keys = part && 'link' in part ? keysOf(part.link, row) : undefined;
+    return keys && part && 'link' in part ? [{ link: part.link, keys }] : [];
+  });
+}
+
+/** The identity of the top-level object that a row belongs to, or null when it has none. */
+export function rootIdentity({ root }: Planner, row: Row): unknown {
+  return identityOf(root, root.choose?.(row) ?? root, row);
+}

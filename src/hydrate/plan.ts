@@ -1,0 +1,45 @@
+import type { Mapping, ResultMap } from '../mapper/model';
+import type { Row } from '../values/column';
+import type { Cell, Field } from './creator';
+
+/** A property whose value comes from elsewhere: a nested select, or a later result set. */
+export interface Link {
+  readonly mapping: Mapping;
+  readonly path: readonly string[];
+  readonly keys: readonly Cell[];
+}
+
+/** A property whose value comes from the same rows. */
+export interface Join {
+  readonly mapping: Mapping;
+  readonly path: readonly string[];
+  /** The depth of the enclosing object that it points back at. */
+  readonly ancestor: number | undefined;
+  /** At least one of these must have a value. */
+  readonly notNull: readonly number[] | undefined;
+  /** Planned on first use, since maps may nest in circles. `undefined` when no column has its prefix. */
+  plan(): Plan | undefined;
+}
+
+export type Argument = { readonly cell: Cell } | { readonly link: Link } | { readonly join: Join } | undefined;
+
+/** How one result map, under one column prefix, reads one set of columns. */
+export interface Plan {
+  readonly serial: number;
+  readonly map: ResultMap;
+  readonly prefix: string;
+  readonly depth: number;
+  /** It gives a plain value, which is null or not by itself. */
+  readonly isValue: boolean;
+  readonly fields: readonly Field[];
+  /** The object exists if one of these columns has a value. */
+  readonly valueIndexes: readonly number[];
+  readonly keyIndexes: readonly number[];
+  readonly args: readonly Argument[] | undefined;
+  readonly joins: readonly Join[];
+  readonly links: readonly Link[];
+  keyOf(row: Row): unknown;
+  create(row: Row, args?: readonly unknown[]): unknown;
+  /** The plan that the discriminator picks for a row. */
+  readonly choose: ((row: Row) => Plan) | undefined;
+}
