@@ -1,0 +1,149 @@
+import { basename } from 'node:path';
+import { resolveCacheOptions } from '../cache/connection-cache';
+import { MemoryBackend } from '../cache/memory-backend';
+import { NamespaceCaches } from '../cache/namespace-caches';
+import { SharedBackend } from '../cache/shared-backend';
+import type { CacheStore } from '../cache/store';
+import type { Driver } from '../driver/driver';
+import { driverFor, driverForPool } from '../driver/open';
+import { Pool } from '../driver/pool';
+import { Replicas } from '../driver/replicas';
+import type { Catalog } from '../mapper/catalog';
+import { Documents } from '../mapper/documents';
+import { loadMapperFiles } from '../mapper/files';
+import { resolveSettings } from '../mapper/settings';
+import type { SessionFactory } from '../session/api';
+import { Engine } from '../session/engine';
+import { controlFailure } from '../session/failure';
+import { Factory } from '../session/factory';
+import { Library } from '../session/library';
+import { Observer } from '../session/observer';
+import { SqlText } from '../sql/sql-text';
+import { explain, MapperError, TybatisError } from '../support/errors';
+import { Zone } from '../values/zone';
+import type { FactoryOptions } from './options';
+import { catalogOptionsFor, resolveSetup, type Setup } from './resolve';
+import { reloadOnChange } from './watch';
+
+/** Loads and compiles every mapper and opens one connection, so that a mistake shows at start-up. */
+export async function createSessionFactory(options: FactoryOptions): Promise<SessionFactory> {
+  const setup = await resolveSetup(options);
+  const settings = resolveSettings(setup.catalog.settings);
+  const zone = new Zone(settings.timezone);
+  const driver = driverOf(setup, zone);
+  const observer = new Observer(driver, options.logger, options.log);
+  const warn = (message: string): void => observer.warn(message);
+  const pool = new Pool(driver, setup.pool);
+  const sessionCache = resolveCacheOptions(
+    settings.localCacheScope === 'STATEMENT' ? false : (options.cache ?? setup.file.cache),
+  );
+  const replicas = replicasOf(setup, driver, zone, warn);
+
+  // A manager's documents are only copied when there is something to add, so that it can go on loading.
+  const documents =
+    (setup.paths.length > 0 ? setup.manager?.documents.copy() : setup.manager?.documents) ?? new Documents();
+  await loadMapperFiles(documents, setup.paths);
+  const memory = new NamespaceCaches(new MemoryBackend());
+  const library = new Library(
+    documents,
+    setup.classes,
+    catalogOptionsFor(setup, driver.dialect),
+    driver.dialect,
+    (catalog) => checkCatalog(catalog, setup, options),
+  );
+  const engine = new Engine({
+    library,
+    settings,
+    pool,
+    replicas,
+    observer,
+    sessionCache,
+    plugins: options.plugins ?? [],
+  });
+  const useMemoryIfNeeded = (): void =>
+    void (engine.caches ??= library.catalog.cacheSpecs().length > 0 ? memory : undefined);
+
+  try {
+    engine.caches = await connect(engine, options.cacheStore);
+    library.onChange = useMemoryIfNeeded;
+    useMemoryIfNeeded();
+    const paths = [...(setup.manager?.paths ?? []), ...setup.paths];
+    const stopWatching = options.watch
+      ? await reloadOnChange(paths, documents, (next) => library.replace(next), warn)
+      : () => {};
+    return new Factory(engine, stopWatching) as unknown as SessionFactory;
+  } catch (error) {
+    await pool.close();
+    throw error;
+  }
+}
+
+export function driverOf({ ownPool, address, driverOptions }: Setup, zone: Zone): Driver {
+  if (ownPool) return driverForPool(ownPool, zone);
+  if (address) return driverFor(address, driverOptions, zone);
+  throw new TybatisError(
+    'INVALID_OPTION',
+    'No database was given. Pass "url" (is its environment variable set?), a "config" file that names one, or a pool of your own as "pool".',
+  );
+}
+
+function replicasOf(
+  { replicas, driverOptions, pool }: Setup,
+  primary: Driver,
+  zone: Zone,
+  warn: (message: string) => void,
+): Replicas | undefined {
+  if (replicas.length === 0) return undefined;
+  if (primary.singleConnection || replicas.some(({ dialect }) => dialect !== primary.dialect)) {
+    throw new TybatisError(
+      'INVALID_OPTION',
+      '"replicas" must be servers of the same kind as the primary: MySQL or MariaDB, or PostgreSQL.',
+    );
+  }
+  return new Replicas(
+    replicas.map((address) => new Pool(driverFor(address, driverOptions, zone), pool)),
+    warn,
+  );
+}
+
+/** What only a factory can judge: whether it was given what stands in for Java classes. */
+function checkCatalog(catalog: Catalog, { file }: Setup, { cacheStore }: FactoryOptions): void {
+  const foreign = cacheStore ? undefined : catalog.cacheSpecs().find(({ foreignType }) => foreignType !== undefined);
+  if (foreign) {
+    const advice =
+      'Pass a "cacheStore" to stand in for it, such as redisStore() from tybatis/redis, or remove "type" to cache in memory.';
+    throw new MapperError('UNSUPPORTED', `The cache type ${foreign.foreignType} is Java code. ${advice}`, foreign.at);
+  }
+  const typed = Object.entries(file.handlerNames ?? {});
+  for (const { name, at } of file.handlers ?? []) {
+    try {
+      catalog.registry.conversionOf({
+        typeHandler: name,
+        javaType: typed.find(([, handler]) => handler === name)?.[0],
+      });
+    } catch (error) {
+      throw new MapperError('UNKNOWN_REFERENCE', explain(error)[0], at);
+    }
+  }
+}
+
+/** Proves that the database can be reached. With a store, it also learns which database that is. */
+async function connect(
+  { pool, driver, settings, observer }: Engine,
+  store: CacheStore | undefined,
+): Promise<NamespaceCaches | undefined> {
+  const connection = await pool.acquire();
+  try {
+    if (!store) return undefined;
+    const { sets } = await connection
+      .execute(new SqlText(driver.identitySql, driver.dialect), [])
+      .catch((error: unknown) => Promise.reject(controlFailure(error, driver, 'select')));
+    const scope = {
+      identity: `${String(sets[0].rows[0][0])} ${settings.timezone}`,
+      database: basename(driver.target.database ?? ''),
+    };
+    return new NamespaceCaches(new SharedBackend(store, scope, (message) => observer.warn(message)));
+  } finally {
+    pool.release(connection);
+  }
+}

@@ -1,0 +1,144 @@
+import { dirname, resolve } from 'node:path';
+import { parseAddress } from '../driver/address';
+import { displayName } from '../mapper/files';
+import { resolveSettings } from '../mapper/settings';
+import { MapperError, TybatisError } from '../support/errors';
+import { type Bag, isPlainObject } from '../support/kinds';
+import { anything, checkOptions, object, overlay, type Rule, text as textRule, whole } from '../support/options';
+import type { FileConfig } from './file-config';
+import { LineFault, parseIni } from './ini';
+import { parseJdbcUrl } from './jdbc';
+import { interpolate, typedValue } from './properties';
+
+const textOrNumber: Rule = {
+  expected: 'text',
+  accepts: (value) => typeof value === 'string' || typeof value === 'number',
+};
+const CONNECTION_RULES = {
+  url: textRule,
+  driver: textRule,
+  host: textRule,
+  port: whole(1, 65_535),
+  user: textOrNumber,
+  password: textOrNumber,
+  database: textOrNumber,
+  poolSize: whole(1),
+};
+const FILE_RULES = {
+  ...CONNECTION_RULES,
+  connection: object,
+  mappers: anything,
+  replicas: anything,
+  databaseId: textRule,
+  settings: object,
+  variables: object,
+  pool: object,
+  cache: anything,
+  driverOptions: object,
+};
+const SPELLINGS: Record<string, string | undefined> = { pool_size: 'poolSize', username: 'user' };
+const TYPED = new Set(['port', 'poolSize', 'settings', 'pool', 'cache', 'driverOptions']);
+
+/** Reads a TOML, JSON or INI file. Paths in it are relative to the file. */
+export function readDataConfig(
+  file: string,
+  text: string,
+  format: 'toml' | 'json' | 'ini',
+  variables: Readonly<Bag>,
+): FileConfig {
+  const name = displayName(file);
+  const parsed = parse(name, text.replace(/\r\n?/g, '\n'), format);
+  const unset = (variable: string): never => {
+    throw new TybatisError(
+      'INVALID_OPTION',
+      `\${${variable}} is not set. Define it as an environment variable, or write \${${variable}:default}.`,
+    );
+  };
+  const expand = (value: unknown, typed: boolean): unknown => {
+    if (Array.isArray(value)) return value.map((item) => expand(item, typed));
+    if (isPlainObject(value)) {
+      const entries = Object.entries(value).map(([key, item]) => [SPELLINGS[key] ?? key, item] as const);
+      return Object.fromEntries(
+        entries.map(([key, item]) => [key, expand(item, (typed || TYPED.has(key)) && !/pass|user/i.test(key))]),
+      );
+    }
+    const filled = typeof value === 'string' ? interpolate(value, variables, unset) : value;
+    return typed && typeof filled === 'string' ? typedValue(filled) : filled;
+  };
+  const inFile = <T>(work: () => T): T => {
+    try {
+      return work();
+    } catch (error) {
+      throw error instanceof TybatisError ? new TybatisError(error.code, `${name}: ${error.message}`) : error;
+    }
+  };
+
+  return inFile(() => {
+    const data = expand(parsed, false) as Bag;
+    checkOptions('option', data, FILE_RULES);
+    checkOptions('connection option', data.connection, CONNECTION_RULES);
+    const {
+      mappers,
+      replicas,
+      databaseId,
+      settings,
+      variables: own,
+      cache,
+    } = data as Bag & Pick<FileConfig, 'databaseId' | 'settings' | 'variables' | 'cache'>;
+    const list = (value: unknown): string[] =>
+      typeof value === 'string' ? value.split(/\s*,\s*(?![^{]*\})/) : ((value ?? []) as string[]);
+    resolveSettings(settings);
+    return {
+      databaseId,
+      settings,
+      variables: own,
+      cache,
+      replicas: replicas === undefined ? undefined : list(replicas),
+      mappers: async () => list(mappers).map((path) => resolve(dirname(file), path)),
+      connection: () => inFile(() => connectionOf({ ...data, ...(data.connection as Bag) }, dirname(file))),
+    };
+  });
+}
+
+function connectionOf(data: Bag, folder: string): ReturnType<NonNullable<FileConfig['connection']>> {
+  const [url, driver, host, user, password, database] = ['url', 'driver', 'host', 'user', 'password', 'database'].map(
+    (key) => (data[key] === undefined ? undefined : String(data[key])),
+  );
+  if (url === undefined && host === undefined && database === undefined) return undefined;
+  const port = data.port as number | undefined;
+  const scheme = driver ?? (port === 5432 ? 'postgres' : 'mysql');
+  const base =
+    url === undefined
+      ? { address: parseAddress(scheme === 'sqlite' ? `sqlite:${database}` : `${scheme}:///`), driverOptions: {} }
+      : parseJdbcUrl(url);
+  const address = overlay(base.address, { host, port, user, password, database });
+  const isFile = address.dialect === 'sqlite' && address.database !== ':memory:';
+  return {
+    ...base,
+    address: isFile ? { ...address, database: resolve(folder, address.database ?? '') } : address,
+    driverOptions: { ...base.driverOptions, ...(data.driverOptions as Bag) },
+    pool: { size: data.poolSize as number | undefined, ...(data.pool as Bag) },
+  };
+}
+
+/** smol-toml has a CommonJS build, but no types for it. */
+const parseToml = (text: string): unknown => (require('smol-toml') as { parse(text: string): unknown }).parse(text);
+
+/** The parsers' own messages quote the file, which may hold a password, so only their positions are used. */
+function parse(name: string, text: string, format: 'toml' | 'json' | 'ini'): unknown {
+  try {
+    return format === 'toml' ? parseToml(text) : format === 'json' ? JSON.parse(text) : parseIni(text);
+  } catch (error) {
+    const { line = 1, column = 1, message } = error as { line?: number; column?: number; message: string };
+    const lineStart = text
+      .split('\n')
+      .slice(0, line - 1)
+      .reduce((sum, each) => sum + each.length + 1, 0);
+    const offset = Number(/at position (\d+)/.exec(message)?.[1] ?? lineStart + column - 1);
+    const detail = error instanceof LineFault ? `: ${message}` : '';
+    throw new MapperError('INVALID_OPTION', `This is not valid ${format.toUpperCase()}${detail}.`, {
+      source: { name, text, secret: true },
+      offset,
+    });
+  }
+}

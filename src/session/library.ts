@@ -1,0 +1,86 @@
+import { Catalog } from '../mapper/catalog';
+import type { Documents } from '../mapper/documents';
+import { type CatalogOptions, mergeOptions } from '../mapper/options';
+import type { Dialect } from '../sql/dialect';
+import { TybatisError } from '../support/errors';
+import type { Class } from '../support/kinds';
+import type { XmlElement } from '../xml/element';
+import type { Calls } from './calls';
+
+/** What a decorated class adds to a factory. It is the same elements as XML gives. */
+export interface Contribution {
+  readonly kind: 'mapper' | 'entity';
+  readonly document: XmlElement;
+  readonly types: Readonly<Record<string, Class>>;
+  /** Other classes that its document refers to. */
+  readonly needs: readonly Class[];
+  /** Makes the mapper or the repository. */
+  open(calls: Calls): object;
+}
+
+/** Decorators put their classes here. */
+export const contributors = new WeakMap<Class, (dialect: Dialect) => Contribution>();
+
+/** A factory's mappers and their compiled catalog. A change that does not compile leaves the last good one in force. */
+export class Library {
+  private contributions = new Map<Class, Contribution>();
+  private compiled: Catalog;
+  private version: number;
+  onChange: (() => void) | undefined;
+
+  constructor(
+    private documents: Documents,
+    classes: readonly Class[],
+    private readonly options: CatalogOptions,
+    private readonly dialect: Dialect,
+    private readonly check: (catalog: Catalog) => void,
+  ) {
+    this.version = documents.version;
+    this.compiled = this.compile(documents, classes);
+  }
+
+  /** A MapperManager may load more after the factory has started. */
+  get catalog(): Catalog {
+    if (this.version !== this.documents.version) this.replace(this.documents);
+    return this.compiled;
+  }
+
+  replace(documents: Documents): void {
+    if (documents === this.documents) this.version = documents.version;
+    this.compiled = this.compile(documents, []);
+    [this.documents, this.version] = [documents, documents.version];
+    this.onChange?.();
+  }
+
+  /** A class that was not listed at start-up is compiled on first use. */
+  contribution(type: Class, kind: Contribution['kind']): Contribution {
+    if (!this.contributions.has(type)) this.compiled = this.compile(this.documents, [type]);
+    const contribution = this.contributions.get(type) as Contribution;
+    if (contribution.kind === kind) return contribution;
+    throw new TybatisError(
+      'INVALID_CALL',
+      `${type.name} is got through ${kind === 'mapper' ? 'getRepository' : 'getMapper'}().`,
+    );
+  }
+
+  private compile(documents: Documents, classes: readonly Class[]): Catalog {
+    const contributions = new Map(this.contributions);
+    const add = (type: Class): void => {
+      if (contributions.has(type)) return;
+      const contribution = contributors.get(type)?.(this.dialect);
+      if (!contribution)
+        throw new TybatisError('INVALID_MAPPER', `${type?.name ?? 'This'} is not a class with @Mapper or @Entity.`);
+      contributions.set(type, contribution);
+      contribution.needs.forEach(add);
+    };
+    classes.forEach(add);
+    const all = contributions.size > 0 ? documents.copy() : documents;
+    for (const [type, { document }] of contributions) all.add(type, document);
+    const types = [...contributions.values()].map((contribution) => ({ types: contribution.types }));
+    const catalog = new Catalog(all.all(), mergeOptions(...types, this.options), this.dialect);
+    catalog.compileAll();
+    this.check(catalog);
+    this.contributions = contributions;
+    return catalog;
+  }
+}

@@ -1,0 +1,142 @@
+import { channel } from 'node:diagnostics_channel';
+import { inspect } from 'node:util';
+import { LRUCache } from 'lru-cache';
+import type { Driver } from '../driver/driver';
+import type { SqlText } from '../sql/sql-text';
+import { TybatisError } from '../support/errors';
+import { checkOptions, flag, milliseconds } from '../support/options';
+
+/** pino's methods, or the console's. */
+export interface Logger {
+  debug(fields: object, message: string): void;
+  warn(fields: object, message: string): void;
+}
+
+export interface LogOptions {
+  /** A statement that takes this long is a warning. Default 1,000. */
+  slowMs?: number;
+  /** Logs and publishes bound values too. Default `false`. */
+  values?: boolean;
+}
+
+/** The message on the tracing channel `tybatis:statement`. One object goes through all of a statement's events. */
+export interface StatementEvent {
+  readonly id: string;
+  readonly sql: string;
+  /** Its main keyword, in upper case. */
+  readonly operation: string;
+  readonly system: 'mysql' | 'postgresql' | 'sqlite';
+  readonly database?: string;
+  readonly host?: string;
+  readonly port?: number;
+  /** Only under `log.values`. */
+  readonly values?: readonly unknown[];
+  /** The rest is set when the statement ends. */
+  durationMs?: number;
+  rows?: number;
+  cache?: 'session' | 'namespace';
+  error?: unknown;
+}
+
+export type Finish = (ending: Pick<StatementEvent, 'rows' | 'cache' | 'error'>) => void;
+
+export const STATEMENT_CHANNEL = 'tybatis:statement';
+
+const [start, end, asyncStart, asyncEnd, failed] = ['start', 'end', 'asyncStart', 'asyncEnd', 'error'].map((event) =>
+  channel(`tracing:${STATEMENT_CHANNEL}:${event}`),
+);
+
+const writeLine = (fields: object, message: string): void =>
+  void process.stderr.write(
+    `tybatis ${message} ${inspect(fields, { breakLength: Infinity, compact: true, depth: 3 })}\n`,
+  );
+
+function debugLogger(): Logger | undefined {
+  const names = (process.env.DEBUG ?? '').split(/[\s,]+/);
+  const wanted =
+    names.some((name) => /^(\*|tybatis(:?\*)?)$/.test(name)) && !names.some((name) => name.startsWith('-tybatis'));
+  return wanted ? { debug: writeLine, warn: writeLine } : undefined;
+}
+
+/** Tells loggers and diagnostics channels of each statement, and sends out warnings. */
+export class Observer {
+  private readonly loggers: readonly Logger[];
+  private readonly warned = new LRUCache<string, true>({ maxSize: 1000, sizeCalculation: () => 1 });
+
+  constructor(
+    private readonly driver: Driver,
+    logger: Logger | undefined,
+    private readonly options: LogOptions = {},
+  ) {
+    checkOptions('log option', options, { slowMs: milliseconds(0), values: flag });
+    if (logger && (typeof logger.debug !== 'function' || typeof logger.warn !== 'function')) {
+      throw new TybatisError(
+        'INVALID_OPTION',
+        '"logger" needs the methods debug and warn, as pino and the console have.',
+      );
+    }
+    this.loggers = [logger, debugLogger()].filter((each) => each !== undefined);
+  }
+
+  get active(): boolean {
+    return (
+      this.loggers.length > 0 ||
+      start.hasSubscribers ||
+      asyncEnd.hasSubscribers ||
+      asyncStart.hasSubscribers ||
+      failed.hasSubscribers
+    );
+  }
+
+  start(id: string, { sql, effects }: SqlText, values: readonly unknown[]): Finish {
+    const shown = this.options.values ? { values } : undefined;
+    const event: StatementEvent = {
+      id,
+      sql,
+      operation: effects.verb.toUpperCase(),
+      system: this.driver.dialect,
+      ...this.driver.target,
+      ...shown,
+    };
+    const started = performance.now();
+    start.publish(event);
+    end.publish(event);
+    return (ending) => {
+      const durationMs = Math.round((performance.now() - started) * 1000) / 1000;
+      Object.assign(event, ending, { durationMs });
+      if (ending.error) failed.publish(event);
+      asyncStart.publish(event);
+      asyncEnd.publish(event);
+      const result = ending.error
+        ? { error: (ending.error as TybatisError).code ?? 'ERROR' }
+        : { rows: ending.rows, cached: ending.cache !== undefined };
+      const slow = durationMs >= (this.options.slowMs ?? 1000);
+      this.log(
+        slow ? 'warn' : 'debug',
+        { id, sql, durationMs, ...result, ...shown },
+        `${slow ? 'slow statement ' : ''}${id}`,
+      );
+    };
+  }
+
+  warn(message: string): void {
+    if (this.loggers.length === 0) process.emitWarning(message, 'TybatisWarning');
+    else this.log('warn', {}, message);
+  }
+
+  warnOnce(message: string): void {
+    if (!this.warned.has(message)) this.warn(message);
+    this.warned.set(message, true);
+  }
+
+  private log(level: keyof Logger, fields: object, message: string): void {
+    for (const logger of this.loggers) {
+      try {
+        logger[level](fields, message);
+      } catch (error) {
+        // A write that was stored must not be reported as failed because logging it did.
+        process.emitWarning(`The logger threw: ${String(error)}`, 'TybatisWarning');
+      }
+    }
+  }
+}

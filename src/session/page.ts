@@ -1,0 +1,142 @@
+import type { Plan } from '../hydrate/plan';
+import { hasJoins } from '../mapper/model';
+import { placeholderAt } from '../sql/dialect';
+import { sqlText } from '../sql/sql-text';
+import { MapperError } from '../support/errors';
+import type { Bound, Column, ResultSet, Row } from '../values/column';
+import type { Page } from './api';
+import type { BoundCall } from './call';
+import { execute } from './execute';
+import { resultFailure } from './failure';
+import { GraphLoader } from './graph-loader';
+import { plannerFor } from './planners';
+import type { Scope } from './scope';
+import { checkRowCount, selectObjects } from './select';
+
+/** MySQL and SQLite drop the ORDER BY of a subquery that has no LIMIT. */
+const NO_LIMIT = { mysql: ' limit 18446744073709551615', sqlite: ' limit -1', postgresql: '', generic: '' };
+
+export async function selectPage(scope: Scope, call: BoundCall, page: number, size: number): Promise<Page<unknown>> {
+  const { statement, text, form } = call;
+  if (text.effects.writes || text.compound || form.isProcedure || statement.resultMaps.length > 1) {
+    throw new MapperError(
+      'INVALID_CALL',
+      `selectPage needs one plain select, and ${statement.id} is not.`,
+      statement.at,
+    );
+  }
+  const pager = new Pager(
+    scope,
+    call,
+    await scope.channel.use(call, call, false, (connection) => connection.describe(text, call.values)),
+  );
+  const offset = (page - 1) * size;
+  const { rows, total } = await pager.count();
+  const set =
+    offset >= total ? undefined : await (rows === total ? pager.rows(offset, size) : pager.parents(offset, size));
+  if (set) checkRowCount(call, [set]);
+  const items = set ? await new GraphLoader(scope, selectObjects).objectsOf(call, [set], undefined, true) : [];
+  return { items, total, page, size, pages: Math.ceil(total / size) };
+}
+
+/** Wraps a select as a table whose columns are named by position, so that any select can be counted and cut. */
+class Pager {
+  private readonly keys: readonly number[];
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly call: BoundCall,
+    private readonly columns: readonly Column[],
+  ) {
+    const [map] = call.statement.resultMaps;
+    let root: Plan | undefined;
+    try {
+      root = hasJoins(map) ? plannerFor(scope.channel.engine, call, map, columns).root : undefined;
+    } catch (error) {
+      throw resultFailure(error, call.statement);
+    }
+    this.keys = root?.keyIndexes ?? [];
+    if (root && this.keys.length === 0)
+      throw new MapperError(
+        'INVALID_MAPPER',
+        `To page by parent, the result map ${map.id} needs an <id> that ${call.statement.id} selects.`,
+        map.at,
+      );
+  }
+
+  async count(): Promise<{ rows: number; total: number }> {
+    const parents = `select sum(n), count(*) from (select count(*) as n from tybatis_page group by ${this.grouping()}) parents`;
+    const [[rows, total]] = (
+      await this.query(this.keys.length > 0 ? parents : 'select count(*), count(*) from tybatis_page', false)
+    ).rows;
+    return { rows: Number(rows), total: Number(total) };
+  }
+
+  /** For when each row is one object. */
+  async rows(offset: number, size: number): Promise<ResultSet> {
+    const { text, values } = this.call;
+    const bounds = ` limit ${this.marker(0)} offset ${this.marker(1)}`;
+    if (text.limited)
+      return this.labelled(await this.query(`select * from tybatis_page${bounds}`, true, [size, offset]));
+    return (
+      await execute(this.scope.channel, this.call, {
+        text: sqlText(text.sql + bounds, text.dialect),
+        values: [...values, size, offset],
+      })
+    ).sets[0];
+  }
+
+  /** The page's parents are those whose first rows come at that place. Then all of their rows are read. */
+  async parents(offset: number, size: number): Promise<ResultSet> {
+    const list = this.grouping();
+    const bounds = ` limit ${this.marker(0)} offset ${this.marker(1)}`;
+    const firstSeen =
+      this.call.text.dialect === 'mysql'
+        ? `select distinct ${list} from tybatis_page`
+        : `select ${list} from (select ${list}, row_number() over () as n from tybatis_page) numbered group by ${list} order by min(n)`;
+    const keys = (await this.query(firstSeen + bounds, true, [size, offset])).rows;
+    const values: Bound[] = [];
+    const equals = (key: Row): string =>
+      this.keys
+        .map((index, at) =>
+          key[at] === null
+            ? `c${index} is null`
+            : `${this.exact(index)} = ${this.marker(values.push(key[at] as Bound) - 1)}`,
+        )
+        .join(' and ');
+    const simple = this.keys.length === 1 && keys.every(([key]) => key !== null);
+    const filter = simple
+      ? `${this.exact(this.keys[0])} in (${keys.map(([key]) => this.marker(values.push(key as Bound) - 1)).join(', ')})`
+      : keys.map(equals).join(' or ');
+    // IS TRUE keeps MySQL from building an index on the subquery, through which it would read rows in another order.
+    const condition = keys.length === 0 ? '1 = 0' : this.call.text.dialect === 'mysql' ? `(${filter}) is true` : filter;
+    return this.labelled(await this.query(`select * from tybatis_page where ${condition}`, true, values));
+  }
+
+  /** Keys are told apart by their exact text, as they are when rows become objects. */
+  private exact(index: number): string {
+    const ignoresCase = this.call.text.dialect === 'mysql' && this.columns[index].kind === 'text';
+    return ignoresCase ? `cast(convert(c${index} using utf8mb4) as binary)` : `c${index}`;
+  }
+
+  private grouping(): string {
+    return this.keys.map((index) => this.exact(index)).join(', ');
+  }
+
+  private marker(index: number): string {
+    return placeholderAt(this.call.values.length + index, this.call.text.dialect);
+  }
+
+  private labelled({ columns, rows }: ResultSet): ResultSet {
+    return { rows, columns: columns.map((column, at) => ({ ...column, name: this.columns[at].name })) };
+  }
+
+  private async query(select: string, ordered: boolean, more: readonly Bound[] = []): Promise<ResultSet> {
+    const { text, values } = this.call;
+    const names = this.columns.map((_, at) => `c${at}`).join(', ');
+    const sql = `with tybatis_page (${names}) as (${text.sql}${ordered && !text.limited ? NO_LIMIT[text.dialect] : ''}) ${select}`;
+    return (
+      await execute(this.scope.channel, this.call, { text: sqlText(sql, text.dialect), values: [...values, ...more] })
+    ).sets[0];
+  }
+}
