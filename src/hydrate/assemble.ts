@@ -2,7 +2,7 @@ import { type Bag, setPath } from '../support/kinds';
 import type { Row } from '../values/column';
 import { readCell } from './creator';
 import { keyText } from './keys';
-import type { Argument, Join, Link, Plan } from './plan';
+import { type Argument, type Join, type Link, type Plan, planOf } from './plan';
 import type { Planner } from './planner';
 
 /** A property that waits for a nested select or a later result set. */
@@ -14,6 +14,9 @@ export interface Pending {
 
 /** Gives a constructor argument that a nested select has already loaded. */
 export type Preloaded = (link: Link, keys: readonly unknown[]) => unknown;
+
+/** The objects of maps with an `identity`, by that and their key. */
+export type Identities = Map<string, unknown>;
 
 /** An object that later rows may add to. */
 interface Built {
@@ -64,7 +67,7 @@ export function keysOf(link: Link, row: Row): unknown[] | undefined {
 
 function identityOf(declared: Plan, plan: Plan, row: Row): unknown {
   const key = plan.keyOf(row);
-  return key === null || !declared.choose ? key : `${plan.serial}:${keyText(key)}`;
+  return key === null || !declared.cases ? key : `${plan.serial}:${keyText(key)}`;
 }
 
 /** Turns rows into objects in one pass. */
@@ -78,13 +81,14 @@ export class Assembler {
   constructor(
     private readonly planner: Planner,
     private readonly preloaded?: Preloaded,
+    private identities?: Identities,
   ) {
     this.keepsEmpty = planner.options.settings.returnInstanceForEmptyRow;
   }
 
   addAll(rows: readonly Row[]): this {
     const { root, merges } = this.planner;
-    if (merges || root.choose || root.args || root.links.length > 0) {
+    if (merges || root.cases || root.map.identity || root.args || root.links.length > 0) {
       for (let at = 0; at < rows.length; at++) this.add(rows[at]);
       return this;
     }
@@ -99,7 +103,7 @@ export class Assembler {
 
   private add(row: Row): void {
     const { root, merges } = this.planner;
-    const plan = root.choose ? root.choose(row) : root;
+    const plan = planOf(root, row);
     const key = merges ? identityOf(root, plan, row) : null;
     const known = key === null ? undefined : this.roots?.find(key);
     if (known) return void this.addChildren(known, row, false);
@@ -109,12 +113,17 @@ export class Assembler {
   }
 
   private build(plan: Plan, row: Row): Built | undefined {
-    const { joins, links } = plan;
+    const { joins, links, map } = plan;
+    const key = map.identity === undefined || joins.length > 0 ? null : plan.keyOf(row);
+    const identity = key === null ? undefined : `${map.identity}\0${keyText(key)}`;
+    if (identity && this.identities?.has(identity))
+      return { object: this.identities.get(identity), plan, children: undefined };
     const args = plan.args?.map((argument) => this.argument(argument, row));
     let found = args ? args.some((value) => value !== null) : anyValue(plan.valueIndexes, row);
     if (!found && (args || plan.isValue || (!this.keepsEmpty && joins.length + links.length === 0))) return undefined;
     const object = plan.create(row, args);
     if (object === null) return undefined;
+    if (identity) (this.identities ??= new Map()).set(identity, object);
 
     for (let at = 0; at < links.length; at++) {
       const keys = keysOf(links[at], row);
@@ -146,7 +155,7 @@ export class Assembler {
       }
       const declared = join.plan();
       if (!declared || (join.notNull && !anyValue(join.notNull, row))) continue;
-      const childPlan = declared.choose ? declared.choose(row) : declared;
+      const childPlan = planOf(declared, row);
       const key = identityOf(declared, childPlan, row);
       const known = key === null ? undefined : siblings.find(key);
       if (known) {
@@ -175,7 +184,7 @@ export class Assembler {
       return keys ? this.preloaded?.(argument.link, keys) : null;
     }
     const plan = argument.join.plan();
-    return (plan && this.build(plan.choose?.(row) ?? plan, row)?.object) ?? null;
+    return (plan && this.build(planOf(plan, row), row)?.object) ?? null;
   }
 }
 
@@ -193,7 +202,7 @@ function attach(parent: unknown, { path }: Join, { list }: Siblings, child: unkn
 
 /** The nested selects that constructors need for a row, which must be loaded before the row is assembled. */
 export function constructorSelects(declared: Plan | undefined, row: Row): { link: Link; keys: unknown[] }[] {
-  const plan = declared?.choose?.(row) ?? declared;
+  const plan = declared && planOf(declared, row);
   const parts: Argument[] = [...(plan?.args ?? []), ...(plan?.joins.map((join) => ({ join })) ?? [])];
   return parts.flatMap((part) => {
     if (part && 'join' in part) return constructorSelects(part.join.plan(), row);
@@ -204,5 +213,5 @@ export function constructorSelects(declared: Plan | undefined, row: Row): { link
 
 /** The identity of the top-level object that a row belongs to, or null when it has none. */
 export function rootIdentity({ root }: Planner, row: Row): unknown {
-  return identityOf(root, root.choose?.(row) ?? root, row);
+  return identityOf(root, planOf(root, row), row);
 }

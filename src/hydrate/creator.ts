@@ -2,12 +2,14 @@ import { CAN_GENERATE_CODE } from '../support/codegen';
 import { explain, Fault } from '../support/errors';
 import { type Class, setPath } from '../support/kinds';
 import type { Column, Convert, Row } from '../values/column';
+import type { TypeHints } from '../values/registry';
 
 /** A column, and how to read it. */
 export interface Cell {
   readonly index: number;
   readonly column: Column;
   readonly read: Convert | undefined;
+  readonly hints?: TypeHints;
 }
 
 /** A property that comes from a column, or that starts as null or an empty list and is filled afterwards. */

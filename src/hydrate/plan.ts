@@ -1,6 +1,6 @@
 import type { Mapping, ResultMap } from '../mapper/model';
 import type { Row } from '../values/column';
-import type { Cell, Field } from './creator';
+import { type Cell, type Field, readCell } from './creator';
 
 /** A property whose value comes from elsewhere: a nested select, or a later result set. */
 export interface Link {
@@ -40,6 +40,19 @@ export interface Plan {
   readonly links: readonly Link[];
   keyOf(row: Row): unknown;
   create(row: Row, args?: readonly unknown[]): unknown;
-  /** The plan that the discriminator picks for a row. */
-  readonly choose: ((row: Row) => Plan) | undefined;
+  readonly cases: Cases | undefined;
+}
+
+/** A discriminator. */
+export interface Cases {
+  readonly cell: Cell;
+  /** The plan that holds it, for a value that no case has. */
+  planFor(value: string): Plan;
+}
+
+/** The plan that discriminators pick for a row. */
+export function planOf(declared: Plan, row: Row): Plan {
+  if (!declared.cases) return declared;
+  const chosen = declared.cases.planFor(String(readCell(declared.cases.cell, row)));
+  return chosen === declared ? chosen : planOf(chosen, row);
 }

@@ -11,7 +11,7 @@ import { parameterNames, writableProperties } from './classes';
 import { type Cell, compileCreator, compileFiller, type Field, readCell } from './creator';
 import { compileKey } from './keys';
 import { camelCase, Labels } from './labels';
-import type { Argument, Join, Link, Plan } from './plan';
+import type { Argument, Cases, Join, Link, Plan } from './plan';
 
 export interface PlanOptions {
   readonly settings: ResolvedSettings;
@@ -65,7 +65,7 @@ export class Planner {
 
   private cell(index: number, hints: TypeHints): Cell {
     const column = this.labels.columns[index];
-    return { index, column, read: this.options.registry.readerFor(column, hints) };
+    return { index, column, hints, read: this.options.registry.readerFor(column, hints) };
   }
 
   private plan(map: ResultMap, position: Position): Plan {
@@ -81,7 +81,7 @@ export class Planner {
       depth: position.ancestors.length,
       ...parts,
       keyOf: compileKey(parts.keyIndexes, this.options.settings.returnInstanceForEmptyRow),
-      choose: this.chooser(map, position, () => plan),
+      cases: this.casesOf(map, position, () => plan),
     };
     return plan;
   }
@@ -90,7 +90,7 @@ export class Planner {
     map: ResultMap,
     { prefix }: Position,
     asArray: boolean,
-  ): Omit<Plan, 'serial' | 'map' | 'prefix' | 'depth' | 'keyOf' | 'choose'> {
+  ): Omit<Plan, 'serial' | 'map' | 'prefix' | 'depth' | 'keyOf' | 'cases'> {
     const [mapping] = [...map.args, ...map.mappings];
     const index =
       mapping?.column === undefined
@@ -235,16 +235,17 @@ export class Planner {
     };
   }
 
-  private chooser(map: ResultMap, position: Position, self: () => Plan): Plan['choose'] {
+  private casesOf(map: ResultMap, position: Position, self: () => Plan): Cases | undefined {
     const { discriminator } = map;
     if (!discriminator || position.via.includes(map)) return undefined;
-    const cell = this.cell(this.keyCell(position.prefix + discriminator.column).index, discriminator);
     const chosen = new Map<ResultMap, Plan>();
-    return (row) => {
-      const variant = discriminator.cases.get(String(readCell(cell, row)));
-      if (!variant || variant === map) return self();
-      const plan = ensure(chosen, variant, () => this.plan(variant, { ...position, via: [...position.via, map] }));
-      return plan.choose ? plan.choose(row) : plan;
+    return {
+      cell: this.cell(this.keyCell(position.prefix + discriminator.column).index, discriminator),
+      planFor: (value) => {
+        const variant = discriminator.cases.get(value);
+        if (!variant || variant === map) return self();
+        return ensure(chosen, variant, () => this.plan(variant, { ...position, via: [...position.via, map] }));
+      },
     };
   }
 }

@@ -60,7 +60,7 @@ const argument: ElementRule = {
   attributes: { ...TYPED, ...textAttributes('column', 'select', 'resultMap', 'name', 'columnPrefix') },
 };
 
-/** MyBatis 3's mapper DTD, with our `returns`, `mapKey`, `params`, `tables` and `batch`. The XSD is made from it. */
+/** MyBatis 3's mapper DTD, with our `returns`, `mapKey`, `params`, `tables`, `batch` and `identity`. The XSD is made from it. */
 export const MAPPER_GRAMMAR: Grammar = {
   mapper: {
     attributes: textAttributes('namespace'),
@@ -84,7 +84,7 @@ export const MAPPER_GRAMMAR: Grammar = {
     attributes: { ...TYPED, ...textAttributes('property', 'resultMap', 'scale'), mode: ['IN', 'OUT', 'INOUT'] },
     required: ['property'],
   },
-  resultMap: mappings({ ...textAttributes('id', 'type', 'extends'), autoMapping: BOOLEAN }, 'id'),
+  resultMap: mappings({ ...textAttributes('id', 'type', 'extends', 'identity'), autoMapping: BOOLEAN }, 'id'),
   constructor: { attributes: {}, children: ['idArg', 'arg'] } as ElementRule,
   idArg: argument,
   arg: argument,

@@ -41,6 +41,8 @@ export interface ResultMap {
   readonly id: string;
   readonly type: string | undefined;
   readonly autoMapping: boolean | undefined;
+  /** Within one call, rows with the same key under maps of the same identity are one object. */
+  readonly identity?: string;
   readonly args: readonly Mapping[];
   readonly mappings: readonly Mapping[];
   readonly discriminator: Discriminator | undefined;

@@ -45,7 +45,8 @@ export class ResultMaps {
     const { id, element } = declaration;
     return ensure(this.maps, id, () => {
       this.unfilled.push(declaration);
-      return { ...emptyResultMap(id, element.attributes.type, element), autoMapping: flagOf(element, 'autoMapping') };
+      const { type, identity } = element.attributes;
+      return { ...emptyResultMap(id, type, element), identity, autoMapping: flagOf(element, 'autoMapping') };
     });
   }
 

@@ -1,3 +1,4 @@
+import type { TransactionMode } from '../driver/driver';
 import { MISSING, readMember } from '../expression/members';
 import { TybatisError } from '../support/errors';
 import { type Class, describeKind, ensure, isObject } from '../support/kinds';
@@ -149,7 +150,7 @@ export abstract class Calls {
   }
 
   /** Runs several calls as one: in a transaction of their own, or in the one around them. */
-  async atomically<T>(work: (calls: Calls) => Promise<T>): Promise<T> {
+  async atomically<T>(work: (calls: Calls) => Promise<T>, mode?: TransactionMode): Promise<T> {
     const scope = this.scope();
     return await scope.run((channel) =>
       channel.atomically(async () => {
@@ -159,7 +160,7 @@ export abstract class Calls {
         } finally {
           inner.state = 'ended';
         }
-      }),
+      }, mode),
     );
   }
 

@@ -226,12 +226,12 @@ export class Channel {
   }
 
   /** Runs `work` in a transaction of its own, or in the current one, which cannot commit if `work` fails halfway. */
-  async atomically<T>(work: () => Promise<T>): Promise<T> {
+  async atomically<T>(work: () => Promise<T>, mode: TransactionMode = {}): Promise<T> {
     const outer = this.transaction;
     const writesBefore = this.stored;
     const { cursors } = this;
     // Cursors that were opened outside a transaction have connections of their own.
-    if (!outer) [this.transaction, this.cursors] = [new Transaction({}), undefined];
+    if (!outer) [this.transaction, this.cursors] = [new Transaction(mode), undefined];
     try {
       const result = await work();
       if (!outer) await this.commit();

@@ -1,5 +1,5 @@
 import { cacheKey } from '../cache/entry';
-import { Assembler, constructorSelects, type Pending } from '../hydrate/assemble';
+import { Assembler, constructorSelects, type Identities, type Pending } from '../hydrate/assemble';
 import { readCell } from '../hydrate/creator';
 import { compositeKey } from '../hydrate/keys';
 import { LazyValue } from '../hydrate/lazy';
@@ -61,6 +61,7 @@ export class GraphLoader {
   constructor(
     private readonly scope: Scope,
     private readonly select: Select,
+    private readonly identities: Identities = new Map(),
   ) {}
 
   async objectsOf(
@@ -111,7 +112,7 @@ export class GraphLoader {
     }
     const preloaded = (link: Link, keys: readonly unknown[]): unknown =>
       valueOf(link, ready.get(link)?.get(compositeKey(keys)));
-    return this.reading(call, () => new Assembler(planner, preloaded).addAll(rows));
+    return this.reading(call, () => new Assembler(planner, preloaded, this.identities).addAll(rows));
   }
 
   private async fill(call: Call, pending: readonly Pending[], sets: readonly ResultSet[]): Promise<void> {
@@ -238,12 +239,11 @@ export class GraphLoader {
   }
 
   private defer(origin: Call, link: Link, items: readonly Pending[]): void {
-    // The promises must not keep this loader, and all that it has loaded, alive.
-    const { scope, select } = this;
+    const { scope, select, identities } = this;
     const call: Call = { catalog: origin.catalog, statement: origin.statement, parameter: null, options: NO_OPTIONS };
     const later = async <T>(work: (loader: GraphLoader) => Promise<T>): Promise<T> => {
       const current = scopeForLazyLoad(scope);
-      return await current.run(() => work(new GraphLoader(current, select)));
+      return await current.run(() => work(new GraphLoader(current, select, identities)));
     };
     const all = selectOf(link).batch
       ? new LazyValue(() => later((loader) => loader.loadBatch(call, link, items)))

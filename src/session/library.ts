@@ -64,7 +64,8 @@ export class Library {
   }
 
   private compile(documents: Documents, classes: readonly Class[]): Catalog {
-    const contributions = new Map(this.contributions);
+    // All are made anew, since a class that comes later may be a subclass of an earlier one.
+    const contributions = new Map<Class, Contribution>();
     const add = (type: Class): void => {
       if (contributions.has(type)) return;
       const contribution = contributors.get(type)?.(this.dialect);
@@ -73,7 +74,7 @@ export class Library {
       contributions.set(type, contribution);
       contribution.needs.forEach(add);
     };
-    classes.forEach(add);
+    [...this.contributions.keys(), ...classes].forEach(add);
     const all = contributions.size > 0 ? documents.copy() : documents;
     for (const [type, { document }] of contributions) all.add(type, document);
     const types = [...contributions.values()].map((contribution) => ({ types: contribution.types }));

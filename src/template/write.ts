@@ -45,6 +45,7 @@ export function writeShape(
   nodes: readonly SqlNode[],
   dialect: Dialect,
   decide: (node: DecidingNode) => Decision,
+  onTurn?: (node: LoopNode, turn: number) => void,
 ): Shape {
   const gathered: Slot[] = [];
   let emptyWhere = false;
@@ -99,6 +100,7 @@ export function writeShape(
     if (count === 0) return '';
     let text = writeAll(node.open);
     for (let turn = 0, first = true; turn < count; turn++) {
+      onTurn?.(node, turn);
       const separator = writeAll(node.separator);
       const body = writeAll(node.body);
       if (isBlank(body)) continue;

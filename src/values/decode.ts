@@ -110,7 +110,7 @@ export function decoderFor(
     case 'json':
       return (value) => (typeof value === 'string' ? parseJson(value) : loosely(value));
     case 'binary':
-      return loosely;
+      return (value) => (typeof value === 'string' ? Buffer.from(value) : loosely(value));
     case 'array': {
       const item = decoderFor(column, options, column.itemKind ?? 'text');
       const convert: Convert = (value) =>

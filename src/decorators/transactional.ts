@@ -1,0 +1,78 @@
+import type { SessionFactory, TransactionOptions } from '../session/api';
+import type { Engine } from '../session/engine';
+import { Factory, openFactories } from '../session/factory';
+import { runTransaction, TRANSACTION_RULES } from '../session/run-transaction';
+import { surroundings } from '../session/scope';
+import { OpenedSession } from '../session/session';
+import { TybatisError } from '../support/errors';
+import { anything, checkOptions } from '../support/options';
+import { owners } from './mapper-class';
+
+export interface TransactionalOptions extends TransactionOptions {
+  /** Needed when several factories are open and the object has none as a property. */
+  factory?: SessionFactory | (() => SessionFactory);
+}
+
+export interface TransactionalDecorator {
+  <Method extends (...args: never[]) => Promise<unknown>>(method: Method, context: { readonly kind: 'method' }): Method;
+  <Method extends (...args: never[]) => Promise<unknown>>(
+    prototype: object,
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<Method>,
+  ): void;
+}
+
+type Method = (this: object | undefined, ...args: unknown[]) => Promise<unknown>;
+
+/** What reflect-metadata adds, where a framework has loaded it. */
+interface Metadata {
+  getOwnMetadataKeys?(target: object): unknown[];
+  getOwnMetadata(key: unknown, target: object): unknown;
+  defineMetadata(key: unknown, value: unknown, target: object): void;
+}
+
+function engineFor(self: object | undefined, given: TransactionalOptions['factory'], method: string): Engine {
+  if (given) return ((typeof given === 'function' ? given() : given) as unknown as Factory).engine;
+  const owner = self && owners.get(self);
+  if (owner instanceof OpenedSession) {
+    throw new TybatisError(
+      'INVALID_CALL',
+      `${method} is @Transactional, but its mapper belongs to a session, whose calls join no transaction. Get the mapper from the factory.`,
+    );
+  }
+  const own = Object.values(self ?? {}).filter((value) => value instanceof Factory);
+  const [only, another] = own.length > 0 ? own : openFactories;
+  const engine =
+    owner?.engine ?? (another ? surroundings.getStore()?.engine : (only?.engine ?? surroundings.getStore()?.engine));
+  if (engine) return engine;
+  const problem = another
+    ? 'several factories are open. Say which, as in @Transactional({ factory: () => factory })'
+    : 'no factory is open. Call createSessionFactory first';
+  throw new TybatisError('INVALID_CALL', `${method} is @Transactional, but ${problem}.`);
+}
+
+/** Runs an async method in the transaction around it, or in a new one. */
+export function Transactional(options: TransactionalOptions = {}): TransactionalDecorator {
+  checkOptions('option of @Transactional', options, { ...TRANSACTION_RULES, factory: anything });
+  const { factory, ...transaction } = options;
+
+  function wrap(method: Method): Method {
+    const wrapped: Method = async function (...args) {
+      const name = `${this?.constructor?.name}.${method.name}`;
+      return await runTransaction(engineFor(this, factory, name), () => method.apply(this, args), transaction, {
+        stack: `\n    at ${name}`,
+      });
+    };
+    // NestJS keeps routes and guards on the function that is being replaced.
+    const metadata = Reflect as unknown as Metadata;
+    for (const key of metadata.getOwnMetadataKeys?.(method) ?? [])
+      metadata.defineMetadata(key, metadata.getOwnMetadata(key, method), wrapped);
+    return Object.defineProperty(wrapped, 'name', { value: method.name });
+  }
+
+  return ((target: Method, second: unknown, descriptor?: PropertyDescriptor) => {
+    const method: unknown = typeof second === 'object' ? target : descriptor?.value;
+    if (typeof method !== 'function') throw new TybatisError('INVALID_CALL', '@Transactional goes on a method.');
+    return descriptor ? { ...descriptor, value: wrap(method as Method) } : wrap(method as Method);
+  }) as TransactionalDecorator;
+}

@@ -1,0 +1,85 @@
+import { keyText } from '../hydrate/keys';
+import type { Repository } from '../session/api';
+import type { Calls } from '../session/calls';
+import { TybatisError } from '../support/errors';
+import { type Bag, describeKind, isPlainObject, listOf } from '../support/kinds';
+import { statementId } from './layout';
+import type { EntityModel } from './model';
+import { Saving, storedKindOf } from './saving';
+
+const IDS_PER_QUERY = 1000;
+const READ_ONLY = { readOnly: true };
+
+export class EntityRepository implements Repository<Bag> {
+  readonly #model: EntityModel;
+  readonly #calls: Calls;
+
+  constructor(model: EntityModel, calls: Calls) {
+    this.#model = model;
+    this.#calls = calls;
+  }
+
+  selectAll(): Promise<Bag[]> {
+    return this.#calls.atomically(
+      async (calls) => (await calls.selectMany(statementId(this.#model, 'selectAll'))) as Bag[],
+      READ_ONLY,
+    );
+  }
+
+  selectById(id: unknown): Promise<Bag | null> {
+    return this.#calls.atomically((calls) => this.#byId(calls, id), READ_ONLY);
+  }
+
+  async #byId(calls: Calls, id: unknown): Promise<Bag | null> {
+    return (await calls.selectOne(statementId(this.#model, 'selectById'), { id })) as Bag | null;
+  }
+
+  async save(entity: Bag): Promise<Bag> {
+    return (await this.saveAll([entity]))[0];
+  }
+
+  async saveAll(given: readonly Bag[]): Promise<Bag[]> {
+    const model = this.#model;
+    const entities = listOf(given) as Bag[] | undefined;
+    if (!entities) throw new TybatisError('INVALID_PARAMETER', `saveAll takes an array, not ${describeKind(given)}.`);
+    return await this.#calls.atomically(async (calls) => {
+      await new Saving(calls).saveAll(model, entities);
+      const ids = entities.map((entity) => entity[model.id.property]);
+      const stored = new Map<string, Bag>();
+      for (let start = 0; start < ids.length; start += IDS_PER_QUERY) {
+        const found = (await calls.selectMany(statementId(model, 'selectByIds'), {
+          ids: ids.slice(start, start + IDS_PER_QUERY),
+        })) as Bag[];
+        for (const entity of found) stored.set(keyText(entity[model.id.property]), entity);
+      }
+      const result: Bag[] = [];
+      // The database may spell an id otherwise than it was given, as with a UUID's letter case.
+      for (const id of ids) result.push(stored.get(keyText(id)) ?? ((await this.#byId(calls, id)) as Bag));
+      return result;
+    });
+  }
+
+  async delete(entityOrId: Bag | string | number | bigint): Promise<number> {
+    const model = this.#model;
+    const id =
+      isPlainObject(entityOrId) || Object(entityOrId) instanceof model.root.type
+        ? (entityOrId as Bag)[model.id.property]
+        : entityOrId;
+    if (id == null)
+      throw new TybatisError(
+        'INVALID_PARAMETER',
+        `This ${model.name} has no ${model.id.property}, so it cannot be deleted.`,
+      );
+    return await this.#calls.atomically(async (calls) => {
+      const kind = await storedKindOf(calls, model, id);
+      if (!kind || !model.family.includes(kind)) return 0;
+      for (const { owner, property, storage } of kind.lineage.flatMap(({ relations }) => relations)) {
+        if (storage.in === 'table') await calls.delete(statementId(owner, `${property}.unlinkAll`), { owner: id });
+      }
+      let rows = 0;
+      for (const part of kind.joined ? kind.lineage.reverse() : [kind])
+        rows = await calls.delete(statementId(part, 'delete'), { id });
+      return rows;
+    });
+  }
+}
