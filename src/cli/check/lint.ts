@@ -1,0 +1,170 @@
+import { distance } from 'fastest-levenshtein';
+import type { Catalog } from '../../mapper/catalog';
+import type { Documents } from '../../mapper/documents';
+import { isJoined, type ResultMap, type Statement } from '../../mapper/model';
+import { placeOfText } from '../../support/place';
+import { nearest } from '../../support/suggest';
+import { childrenOf, type SqlNode, visit } from '../../template/nodes';
+import { startOfCode } from '../../template/trim';
+import { elementsOf, type XmlElement } from '../../xml/element';
+import { formulasOf, type Path, pathsIn, resolvePath, walk } from '../analysis/paths';
+import type { Findings } from '../findings';
+
+/** What can be told from one statement, with no database. */
+export function lintStatement(statement: Statement, catalog: Catalog, findings: Findings): void {
+  const { id, kind, template, at } = statement;
+  unguardedSubstitutions(statement, findings);
+  misspeltNames(statement, findings);
+  const vanishes =
+    hasBlankWhere(template.nodes) || (statement.conditionalWhere && !template.nodes.some(alwaysHasWhere));
+  if ((kind === 'update' || kind === 'delete') && vanishes && !catalog.settings.allowFullTable) {
+    findings.add(
+      'error',
+      'vanishing-where',
+      at,
+      `The WHERE of ${id} can come out empty, and the call is then refused. Add a condition that is always there.`,
+      id,
+    );
+  }
+  for (const map of statement.resultMaps) collectionsWithoutId(map, findings, new Set());
+  if (statement.selectKey) lintStatement(statement.selectKey.statement, catalog, findings);
+}
+
+function unguardedSubstitutions({ id, template }: Statement, findings: Findings): void {
+  const inPlaceholder = new Set<SqlNode>();
+  visit(
+    template.nodes,
+    (node) =>
+      typeof node !== 'string' && node.kind === 'computed' && node.parts.forEach((part) => inPlaceholder.add(part)),
+  );
+  walk(template.nodes, (node) => {
+    if (
+      node.kind !== 'substitution' ||
+      node.allow ||
+      node.identifier ||
+      inPlaceholder.has(node) ||
+      node.formula.text === '_databaseId'
+    )
+      return;
+    const { text } = node.formula;
+    findings.add(
+      'warning',
+      'unguarded-substitution',
+      node.formula.at(),
+      `\${${text}} puts the caller's text into the SQL. Bind it with #{…}, or guard it with allow=a|b or as=identifier.`,
+      id,
+    );
+  });
+}
+
+function canBeBlank(node: SqlNode): boolean {
+  if (typeof node === 'string') return startOfCode(node) === node.length;
+  if (node.kind === 'choice')
+    return node.branches.every(({ test }) => test) || node.branches.some(({ body }) => body.every(canBeBlank));
+  if (node.kind === 'substitution') return !node.identifier && (node.allow?.includes('') ?? true);
+  return node.kind === 'trim' ? node.body.every(canBeBlank) : node.kind === 'loop' || node.kind === 'bind';
+}
+
+function hasBlankWhere(nodes: readonly SqlNode[]): boolean {
+  return nodes.some(
+    (node) =>
+      (typeof node !== 'string' && node.kind === 'trim' && node.isWhere && canBeBlank(node)) ||
+      hasBlankWhere(childrenOf(node)),
+  );
+}
+
+function alwaysHasWhere(node: SqlNode): boolean {
+  if (typeof node === 'string') return /\bwhere\b/i.test(node);
+  if (node.kind === 'choice')
+    return node.branches.some(({ test }) => !test) && node.branches.every(({ body }) => body.some(alwaysHasWhere));
+  // An empty loop writes no statement at all when the whole statement is inside it.
+  const counts = node.kind === 'trim' || (node.kind === 'loop' && node.separator.join().includes(';'));
+  return counts && childrenOf(node).some(alwaysHasWhere);
+}
+
+/** A name that is only ever tested, beside a nearly equal one that the branch binds and nothing tests. */
+function misspeltNames({ id, template }: Statement, findings: Findings): void {
+  const tested = new Map<string, { at: () => ReturnType<typeof placeOfText>; test: unknown }>();
+  const used = new Map<string, Set<unknown>>();
+  const use = (path: Path | undefined, guards: readonly unknown[]): void =>
+    path?.forEach((_, end) =>
+      used.set(
+        path.slice(0, end + 1).join('.'),
+        new Set([...(used.get(path.slice(0, end + 1).join('.')) ?? []), ...guards]),
+      ),
+    );
+  walk(template.nodes, (node, { aliases, guards }) => {
+    if (node.kind === 'value')
+      use(
+        resolvePath(
+          node.slot.path.map(({ name }) => name),
+          aliases,
+        ),
+        guards,
+      );
+    for (const formula of formulasOf(node)) {
+      for (const path of pathsIn(formula.expression, aliases)) {
+        if (node.kind !== 'choice') use(path, guards);
+        else
+          path.forEach((name, end) =>
+            tested.set(path.slice(0, end + 1).join('.'), { test: formula, at: () => placeOfText(formula.at(), name) }),
+          );
+      }
+    }
+  });
+  for (const [name, { test, at }] of tested) {
+    const candidates = [...used]
+      .filter(
+        ([other, guards]) =>
+          guards.has(test) && !tested.has(other) && other.split('.').length === name.split('.').length,
+      )
+      .map(([other]) => other);
+    const meant = used.has(name) ? undefined : nearest(name, candidates);
+    const [own, other] = [name, meant ?? ''].map((text) => text.toLowerCase().replaceAll('_', ''));
+    const alike = distance(own, other) <= 1 || [...own].sort().join() === [...other].sort().join();
+    if (meant && alike && own.length > 2)
+      findings.add(
+        'error',
+        'misspelt-name',
+        at(),
+        `"${name}" is tested, but the branch uses "${meant}". Is one of them misspelt?`,
+        id,
+      );
+  }
+}
+
+function collectionsWithoutId(map: ResultMap, findings: Findings, seen: Set<ResultMap>): void {
+  if (seen.has(map)) return;
+  seen.add(map);
+  const collection = map.mappings.find((mapping) => mapping.many && isJoined(mapping));
+  if (collection && ![...map.args, ...map.mappings].some(({ isId }) => isId)) {
+    findings.add(
+      'error',
+      'collection-without-id',
+      collection.at,
+      `The collection "${collection.property}" has no <id> above it in ${map.id}, so parents that look alike are merged into one.`,
+    );
+  }
+  for (const inner of [...map.mappings.map(({ nested }) => nested), ...(map.discriminator?.cases.values() ?? [])])
+    if (inner) collectionsWithoutId(inner, findings, seen);
+}
+
+/** `used` comes from the statements that compiled. Those that did not, or are for another database, are taken at their word. */
+export function lintFragments(
+  catalog: Catalog,
+  documents: Documents,
+  used: ReadonlySet<string>,
+  findings: Findings,
+): void {
+  const mentioned = new Set<string>();
+  const note = (element: XmlElement, namespace: string): void => {
+    const { refid } = element.attributes;
+    if (refid !== undefined) mentioned.add(refid).add(`${namespace}.${refid}`);
+    for (const child of elementsOf(element)) note(child, namespace);
+  };
+  for (const root of documents.all()) note(root, root.attributes.namespace ?? '');
+  for (const { id, element } of catalog.declarations.of('sql').values()) {
+    if (!used.has(id) && !mentioned.has(id))
+      findings.add('error', 'unused-fragment', element.at, `The fragment "${id}" is never included.`);
+  }
+}
