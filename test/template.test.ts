@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { MapperManager, TybatisError } from '../src';
+import { Accessor } from '../src/expression/accessor';
+import { Zone } from '../src/values/zone';
 import { expectFailure, managerOf } from './support';
 
 const escape = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('"', '&quot;');
@@ -74,6 +76,13 @@ describe('expressions', () => {
   ])('%s is refused', (expression, message) =>
     expectFailure(() => evaluate(expression, data), 'INVALID_PARAMETER', message),
   );
+
+  test.each(['size', 'constructor', '__proto__', 'name', 'initial', 'active', 'hasRole', 'a");throw 1;//'])('%s reads the same once it has been read often', (name) => {
+    const { read } = new Accessor(name);
+    const hot = new Accessor(name);
+    for (let turn = 0; turn < 500; turn++) hot.read({});
+    for (const target of [new User(), { [name]: 0 }, { [name]: undefined }, new Map([[name, 1]]), [1], 'text', Object.create(null)]) expect(hot.read(target)).toBe(read(target));
+  });
 
   test('a polluted prototype gives no parameter', () => {
     Object.prototype.admin = true;
@@ -316,6 +325,11 @@ describe('any input gives a result or a TybatisError', () => {
       'a',
     );
     holds(texts, (text, parameter) => render(text, parameter));
+  });
+
+  test('wall-clock arithmetic agrees with Date', () => {
+    const dates = fc.date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true });
+    fc.assert(fc.property(dates, (date) => new Zone('UTC').read(new Zone('UTC').write(date)).getTime() === date.getTime()), { seed: 3, numRuns: 2000 });
   });
 
   test('a value never changes the SQL, and a kept shape is the one that a new manager writes', () => {

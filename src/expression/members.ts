@@ -55,6 +55,8 @@ export function readMember(target: unknown, name: string): unknown {
     const value = (target as Bag)[name];
     return typeof value === 'function' ? MISSING : (value ?? null);
   }
+  // An absent filter is common, so a plain object is spared the search of its classes.
+  if (Object.getPrototypeOf(target) === Object.prototype && !mayHaveGetters(target as Bag)) return MISSING;
   if (isMap(target)) return target.has(name) ? (target.get(name) ?? null) : MISSING;
   if (isSet(target)) return sizeMember(target.size, name);
   if (Array.isArray(target) || isBytes(target)) return sizeMember(target.length, name);
@@ -64,6 +66,11 @@ export function readMember(target: unknown, name: string): unknown {
   const capitalised = name.charAt(0).toUpperCase() + name.slice(1);
   const getter = methodOf(target, `get${capitalised}`) ?? methodOf(target, `is${capitalised}`);
   return getter ? (getter.call(target) ?? null) : MISSING;
+}
+
+function mayHaveGetters(target: Bag): boolean {
+  for (const name in target) if (name.startsWith('get') || name.startsWith('is')) return true;
+  return false;
 }
 
 function sizeMember(size: number, name: string): unknown {

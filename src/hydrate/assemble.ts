@@ -19,39 +19,42 @@ export type Preloaded = (link: Link, keys: readonly unknown[]) => unknown;
 export type Identities = Map<string, unknown>;
 
 /** An object that later rows may add to. */
-interface Built {
-  readonly object: unknown;
-  readonly plan: Plan;
-  readonly children: Siblings[] | undefined;
+class Built {
+  key: unknown = null;
+  /** The sibling before it. */
+  previous: Built | undefined = undefined;
+
+  constructor(
+    readonly object: unknown,
+    readonly plan: Plan,
+    readonly children: Siblings[] | undefined,
+  ) {}
 }
 
 /** The objects under one property of one parent, by key. */
 class Siblings {
-  private lastKey: unknown = null;
-  private last: Built | undefined;
+  private last: Built | undefined = undefined;
   /** While keys are numbers that rise, each new one is known to be new, and no Map is needed. */
-  private readonly keys: unknown[] = [];
-  private readonly built: Built[] = [];
-  private byKey: Map<unknown, Built> | undefined;
+  private byKey: Map<unknown, Built> | undefined = undefined;
 
   constructor(readonly list: unknown[] | undefined) {}
 
   find(key: unknown): Built | undefined {
-    if (key === this.lastKey || this.last === undefined) return this.last;
-    if (!this.byKey && typeof key === 'number' && typeof this.lastKey === 'number' && key > this.lastKey)
-      return undefined;
-    this.byKey ??= new Map(this.keys.map((known, index) => [known, this.built[index]]));
+    const { last } = this;
+    if (last === undefined || key === last.key) return last;
+    if (!this.byKey) {
+      if (typeof key === 'number' && typeof last.key === 'number' && key > last.key) return undefined;
+      this.byKey = new Map();
+      for (let built: Built | undefined = last; built; built = built.previous) this.byKey.set(built.key, built);
+    }
     return this.byKey.get(key);
   }
 
   add(key: unknown, built: Built): void {
-    this.lastKey = key;
+    built.key = key;
+    built.previous = this.last;
     this.last = built;
-    if (this.byKey) this.byKey.set(key, built);
-    else {
-      this.keys.push(key);
-      this.built.push(built);
-    }
+    this.byKey?.set(key, built);
   }
 }
 
@@ -60,15 +63,23 @@ function anyValue(indexes: readonly number[], row: Row): boolean {
   return false;
 }
 
-export function keysOf(link: Link, row: Row): unknown[] | undefined {
+function keysOf(link: Link, row: Row): unknown[] | undefined {
   const keys = link.keys.map((cell) => readCell(cell, row));
-  return keys.some((key) => key !== null) ? keys : undefined;
+  return keys.some(isPresent) ? keys : undefined;
 }
 
 function identityOf(declared: Plan, plan: Plan, row: Row): unknown {
   const key = plan.keyOf(row);
   return key === null || !declared.cases ? key : `${plan.serial}:${keyText(key)}`;
 }
+
+/** Joined children would be added twice to an object that is shared. */
+function sharedIdentityOf(plan: Plan, row: Row): string | undefined {
+  const key = plan.joins.length > 0 ? null : plan.keyOf(row);
+  return key === null ? undefined : `${plan.map.identity}\0${keyText(key)}`;
+}
+
+const isPresent = (value: unknown): boolean => value !== null;
 
 /** Turns rows into objects in one pass. */
 export class Assembler {
@@ -113,32 +124,37 @@ export class Assembler {
   }
 
   private build(plan: Plan, row: Row): Built | undefined {
-    const { joins, links, map } = plan;
-    const key = map.identity === undefined || joins.length > 0 ? null : plan.keyOf(row);
-    const identity = key === null ? undefined : `${map.identity}\0${keyText(key)}`;
-    if (identity && this.identities?.has(identity))
-      return { object: this.identities.get(identity), plan, children: undefined };
-    const args = plan.args?.map((argument) => this.argument(argument, row));
-    let found = args ? args.some((value) => value !== null) : anyValue(plan.valueIndexes, row);
+    const { joins, links } = plan;
+    const identity = plan.map.identity === undefined ? undefined : sharedIdentityOf(plan, row);
+    if (identity && this.identities?.has(identity)) return new Built(this.identities.get(identity), plan, undefined);
+    const args = plan.args && this.argumentsOf(plan.args, row);
+    let found = args ? args.some(isPresent) : anyValue(plan.valueIndexes, row);
     if (!found && (args || plan.isValue || (!this.keepsEmpty && joins.length + links.length === 0))) return undefined;
     const object = plan.create(row, args);
     if (object === null) return undefined;
     if (identity) (this.identities ??= new Map()).set(identity, object);
+    if (links.length > 0 && this.addPending(object as object, links, row)) found = true;
 
-    for (let at = 0; at < links.length; at++) {
-      const keys = keysOf(links[at], row);
+    const children = joins.length === 0 ? undefined : new Array<Siblings>(joins.length);
+    for (let at = 0; children && at < joins.length; at++) children[at] = new Siblings(listAt(object, joins[at]));
+    const built = new Built(object, plan, children);
+    if (children && this.addChildren(built, row, true)) found = true;
+    return found || this.keepsEmpty ? built : undefined;
+  }
+
+  private addPending(owner: object, links: readonly Link[], row: Row): boolean {
+    let found = false;
+    for (const link of links) {
+      const keys = keysOf(link, row);
       // A lazy property is a promise even when there is nothing to load.
-      if (keys || links[at].mapping.select?.lazy)
-        this.pending.push({ owner: object as object, link: links[at], keys: keys ?? [] });
+      if (keys || link.mapping.select?.lazy) this.pending.push({ owner, link, keys: keys ?? [] });
       found ||= keys !== undefined;
     }
-    const built: Built = {
-      object,
-      plan,
-      children: joins.length === 0 ? undefined : joins.map((join) => new Siblings(listAt(object, join))),
-    };
-    if (built.children && this.addChildren(built, row, true)) found = true;
-    return found || this.keepsEmpty ? built : undefined;
+    return found;
+  }
+
+  private argumentsOf(args: readonly Argument[], row: Row): unknown[] {
+    return args.map((argument) => this.argument(argument, row));
   }
 
   private addChildren({ object, plan, children }: Built, row: Row, isNew: boolean): boolean {

@@ -4,6 +4,8 @@ import { placeholderAt } from '../sql/dialect';
 import { sqlText } from '../sql/sql-text';
 import { MapperError } from '../support/errors';
 import type { Bound, Column, ResultSet, Row } from '../values/column';
+import { isClockTime } from '../values/decode';
+import { wallClockText } from '../values/zone';
 import type { Page } from './api';
 import type { BoundCall } from './call';
 import { execute } from './execute';
@@ -94,7 +96,8 @@ class Pager {
       this.call.text.dialect === 'mysql'
         ? `select distinct ${list} from tybatis_page`
         : `select ${list} from (select ${list}, row_number() over () as n from tybatis_page) numbered group by ${list} order by min(n)`;
-    const keys = (await this.query(firstSeen + bounds, true, [size, offset])).rows;
+    const { rows, columns } = await this.query(firstSeen + bounds, true, [size, offset]);
+ const keys = rows.map((row) => row.map((value, at) => (isClockTime(value, columns[at]) ? wallClockText(value) : value)));
     const values: Bound[] = [];
     const equals = (key: Row): string =>
       this.keys

@@ -199,6 +199,7 @@ class Compiler {
     );
     const item = this.names.declare(node.item ?? '');
     const index = this.names.declare(node.index ?? ' ');
+    const bindsOnlyItem = separator === doNothing && isOnlyItem(node);
     return (scope) => {
       const items = collection(scope);
       const { locals } = scope;
@@ -211,7 +212,12 @@ class Compiler {
       for (let turn = 0; turn < items.length; turn++) {
         const value = items[turn];
         const isEntry = value instanceof Entry;
-        locals[item] = (isEntry ? value.value : value) ?? null;
+        const current = (isEntry ? value.value : value) ?? null;
+        if (bindsOnlyItem) {
+ scope.values.push(current);
+ continue;
+ }
+        locals[item] = current;
         locals[index] = isEntry ? value.key : turn;
         if (separator !== doNothing) separator(scope);
         body(scope);
@@ -221,6 +227,12 @@ class Compiler {
       close(scope);
     };
   }
+}
+
+/** The commonest loop, which needs none of the machinery. */
+function isOnlyItem({ body, item }: LoopNode): boolean {
+  const [only, other] = body.filter((node) => typeof node !== 'string');
+  return !other && only?.kind === 'value' && only.listOpener === undefined && only.slot.property === item && !only.slot.mode;
 }
 
 function itemsOf(value: unknown, nullable: boolean): readonly unknown[] {

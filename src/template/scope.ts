@@ -1,5 +1,6 @@
+import { Accessor } from '../expression/accessor';
 import type { Evaluate } from '../expression/compile';
-import { absent, MISSING, readIndex, readMember } from '../expression/members';
+import { absent, MISSING, readIndex } from '../expression/members';
 import { Fault } from '../support/errors';
 import { ensure, isPlainObject, isScalar, isSet } from '../support/kinds';
 import type { PathStep } from './nodes';
@@ -51,18 +52,20 @@ export class Scope {
       parameter = given.values.length === 1 ? given.values[0] : given.byName;
     }
     this.parameter = parameter instanceof Lone ? parameter.value : (parameter ?? null);
-    if (isPlainObject(parameter)) this.kind = 'object';
+    if (typeof parameter !== 'object') this.kind = 'scalar';
+    else if (isPlainObject(parameter)) this.kind = 'object';
     else if (parameter === this.named && this.named) this.kind = 'arguments';
     else if (isScalar(parameter) || parameter instanceof Lone || hasHandler(parameter as object)) this.kind = 'scalar';
     else this.kind = Array.isArray(parameter) || isSet(parameter) ? 'list' : 'object';
   }
 
   /** A name that the mapper itself has not bound. */
-  read(name: string, strict: boolean): unknown {
+  read(accessor: Accessor, strict: boolean): unknown {
     const { parameter, named, kind } = this;
+    const { name } = accessor;
     if (named?.has(name)) return named.get(name) ?? null;
     if (kind === 'object') {
-      const value = readMember(parameter, name);
+      const value = accessor.read(parameter);
       if (value !== MISSING) return value;
     }
     if (kind === 'scalar' || name === 'params' || (kind === 'list' && LIST_NAMES.includes(name))) return parameter;
@@ -91,7 +94,8 @@ export class Names {
 
   reader(name: string): Evaluate<Scope> {
     const { strict, databaseId = null } = this;
-    let read: Evaluate<Scope> = (scope) => scope.read(name, strict);
+    const accessor = new Accessor(name);
+    let read: Evaluate<Scope> = (scope) => scope.read(accessor, strict);
     if (name === '_parameter') read = (scope) => scope.parameter;
     if (name === '_databaseId') read = () => databaseId;
     const local = this.locals.get(name);
@@ -106,6 +110,7 @@ export class Names {
     const root = this.reader(name);
     if (steps.length === 0) return root;
     const { strict } = this;
+    const accessors = steps.map((step) => new Accessor(step.name));
     const local = this.locals.get(name);
     return (scope) => {
       let value = root(scope);
@@ -114,7 +119,7 @@ export class Names {
       if (!own && scope.kind === 'scalar' && isScalar(value)) return value;
       for (let index = 0; index < steps.length && value != null; index++) {
         const step = steps[index];
-        const next = step.indexed ? readStep(value, step.name) : readMember(value, step.name);
+        const next = step.indexed ? readStep(value, step.name) : accessors[index].read(value);
         value = next === MISSING ? absent(value, step.name, strict) : next;
       }
       return value;

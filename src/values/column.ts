@@ -28,7 +28,10 @@ export interface Column {
   readonly loose?: boolean;
 }
 
-/** Values as the driver gave them, with dates, decimals and JSON still as text. Never handed to users or changed. */
+/**
+ * Values as the driver gave them, never handed to users or changed. Dates, decimals and JSON are still text, except
+ * that a `datetime` that is not `loose` may be its wall-clock time in milliseconds.
+ */
 export type Row = readonly unknown[];
 
 export interface ResultSet {

@@ -34,8 +34,11 @@ export function toBoolean(value: unknown): boolean {
   return truth ?? Number(value) !== 0;
 }
 
-export function dateReader(zone: Zone): Convert {
+export const isClockTime = (value: unknown, { kind, loose }: Column): value is number => typeof value === 'number' && kind === 'datetime' && !loose;
+
+export function dateReader(zone: Zone, column: Column): Convert {
   return (value) => {
+    if (isClockTime(value, column)) return zone.instantOf(value);
     if (typeof value === 'string') return zone.read(value);
     throw new Fault(
       `it holds ${describeKind(value)}, not a date as text; read it with javaType="long" or a type handler`,
@@ -104,7 +107,7 @@ export function decoderFor(
               ? value.replace(/^(\d{4}-\d\d-\d\d)[ T].*/, '$1')
               : value;
     case 'datetime':
-      return dateReader(options.zone);
+      return dateReader(options.zone, column);
     case 'boolean':
       return toBoolean;
     case 'json':

@@ -1,8 +1,9 @@
 import { Fault } from '../support/errors';
 import { isBytes } from '../support/kinds';
 import type { Column, Convert } from './column';
-import { bigintReader, dateReader, type DecodeOptions, decoderFor, narrowInteger, toBoolean } from './decode';
+import { bigintReader, dateReader, type DecodeOptions, decoderFor, isClockTime, narrowInteger, toBoolean } from './decode';
 import { parseJson } from './json';
+import { wallClockText } from './zone';
 
 export type Scalar =
   | 'string'
@@ -76,6 +77,12 @@ function toDouble(value: unknown): number {
 
 /** Reads a column as the scalar that a mapper names. */
 export function scalarReader(scalar: Scalar, column: Column, options: DecodeOptions): Convert | undefined {
+  const read = readerOf(scalar, column, options);
+  if (!read || column.kind !== 'datetime' || scalar === 'datetime' || scalar === 'object') return read;
+  return (value) => read(isClockTime(value, column) ? wallClockText(value) : value);
+}
+
+function readerOf(scalar: Scalar, column: Column, options: DecodeOptions): Convert | undefined {
   const natural = decoderFor(column, options);
   const decoded: Convert =
     natural && ['float32', 'decimal', 'boolean', 'date'].includes(column.kind) ? natural : (value) => value;
@@ -105,7 +112,7 @@ export function scalarReader(scalar: Scalar, column: Column, options: DecodeOpti
     case 'boolean':
       return toBoolean;
     case 'datetime':
-      return dateReader(options.zone);
+      return dateReader(options.zone, column);
     case 'date':
       return (value) => (text(value).startsWith('0000-00-00') ? null : text(value).replace(/[ T].*/, ''));
     case 'time':

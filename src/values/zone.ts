@@ -9,10 +9,23 @@ const DATE_TIME =
 const twoDigits = (value: number): string => String(value).padStart(2, '0');
 const pairAt = (text: string, index: number): number => text.charCodeAt(index) * 10 + text.charCodeAt(index + 1) - 528;
 
-/** `Date.UTC` without its habit of reading the years 0 to 99 as 19xx. */
-function utc(year: number, month: number, day: number, hour: number, minute: number, second: number): number {
-  const midnight = year >= 100 ? Date.UTC(year, month - 1, day) : new Date(0).setUTCFullYear(year, month - 1, day);
-  return midnight + ((hour * 60 + minute) * 60 + second) * 1000;
+const MONTH_DAYS = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+
+/** As `Date.UTC`, but several times faster, right for the years 0 to 99, and NaN for a day that does not exist. */
+export function wallClockTime(year: number, month: number, day: number, seconds: number): number {
+  const leapDay = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
+  if (!(day >= 1 && day <= MONTH_DAYS[month] + leapDay)) return NaN;
+  // Counted in years that start in March, so that a leap day comes last.
+  const years = month > 2 ? year : year - 1;
+  const dayOfYear = (((153 * ((month + 9) % 12) + 2) / 5) | 0) + day - 1;
+  const days = years * 365 + (years >> 2) - Math.floor(years / 100) + Math.floor(years / 400) + dayOfYear - 719_468;
+  return days * DAY + seconds * 1000;
+}
+
+/** A wall-clock time as the database would write it. */
+export function wallClockText(time: number): string {
+  const iso = new Date(time).toISOString();
+  return `${iso.slice(0, 10)} ${iso.slice(11, iso.endsWith('.000Z') ? 19 : 23)}`;
 }
 
 /** The zone in which the database's wall-clock times are meant. The process's own zone is never used. */
@@ -78,43 +91,31 @@ export class Zone {
 
   /** `2024-02-29 10:30:00`, with milliseconds only when there are some, as SQLite's own timestamps are written. */
   write(date: Date): string {
-    const iso = this.wallClock(date).toISOString();
-    return `${iso.slice(0, 10)} ${iso.slice(11, iso.endsWith('.000Z') ? 19 : 23)}`;
+    return wallClockText(this.wallClock(date).getTime());
   }
 
   /** MySQL's zero date is null. An offset in the text wins over the zone. */
   read(text: string): Date | null {
     if (text.length === 19 && text[4] === '-' && text[13] === ':' && text[16] === ':') {
-      const month = pairAt(text, 5);
-      const day = pairAt(text, 8);
-      if (month >= 1 && month <= 12 && day >= 1 && day <= 28) {
-        return this.instantOf(
-          utc(
-            pairAt(text, 0) * 100 + pairAt(text, 2),
-            month,
-            day,
-            pairAt(text, 11),
-            pairAt(text, 14),
-            pairAt(text, 17),
-          ),
-        );
-      }
+      const seconds = (pairAt(text, 11) * 60 + pairAt(text, 14)) * 60 + pairAt(text, 17);
+      const time = wallClockTime(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8), seconds);
+      if (!Number.isNaN(time)) return this.instantOf(time);
     }
+    return this.readAnyForm(text);
+  }
+
+  private readAnyForm(text: string): Date | null {
     if (text.startsWith('0000-00-00')) return null;
     const match = DATE_TIME.exec(text);
     const part = (index: number): number => Number(match?.[index] ?? 0);
-    const year = match?.[13] ? 1 - part(1) : part(1);
-    const midnight = new Date(utc(year, part(2), part(3), 0, 0, 0));
-    if (!match || midnight.getUTCMonth() + 1 !== part(2))
-      throw new Fault('it does not hold a date that a Date can show; read it with javaType="string"');
-    const time =
-      utc(year, part(2), part(3), part(4), part(5), part(6)) + Number((match[7] ?? '').padEnd(3, '0').slice(0, 3));
-    if (!match[8]) return this.instantOf(time);
-    return new Date(time - (match[9] === '-' ? -1 : 1) * ((part(10) * 60 + part(11)) * 60 + part(12)) * 1000);
+    const seconds = (hours: number): number => (part(hours) * 60 + part(hours + 1)) * 60 + part(hours + 2);
+    const time = wallClockTime(match?.[13] ? 1 - part(1) : part(1), part(2), part(3), seconds(4)) + Number((match?.[7] ?? '').padEnd(3, '0').slice(0, 3));
+    if (!match || Number.isNaN(time)) throw new Fault('it does not hold a date that a Date can show; read it with javaType="string"');
+    return match[8] ? new Date(time - (match[9] === '-' ? -1 : 1) * seconds(10) * 1000) : this.instantOf(time);
   }
 
   /** Of a time that the clocks show twice, the earlier. */
-  private instantOf(wallClock: number): Date {
+  instantOf(wallClock: number): Date {
     if (!this.format) return new Date(wallClock - this.fixedOffset);
     const before = this.offsetAt(wallClock - DAY);
     if (this.offsetAt(wallClock - before) === before) return new Date(wallClock - before);

@@ -9,6 +9,7 @@ export interface Field {
   readonly columnType: number;
   readonly columnLength: number;
   readonly characterSet: number;
+  readonly encoding: string;
   readonly flags: number;
   readonly orgTable: string;
   readonly orgName: string;
@@ -17,6 +18,7 @@ export interface Field {
 }
 
 const NOT_NULL = 1;
+export const UNSIGNED = 32;
 const ENUM = 256;
 const BINARY_CHARSET = 63;
 
@@ -78,17 +80,13 @@ export function describedColumnOf(field: Field): DescribedColumn {
   };
 }
 
-export function fieldSignature({ columnType, characterSet, columnLength, extendedFormat }: Field): number {
-  return (
-    columnType * 8 +
-    (characterSet === BINARY_CHARSET ? 4 : 0) +
-    (columnLength === 1 ? 2 : 0) +
-    (extendedFormat === 'json' ? 1 : 0)
-  );
+/** Changes when the way to read a column does. */
+export function fieldSignature({ columnType, characterSet, columnLength, extendedFormat, flags }: Field): number {
+  return (characterSet << 16) | (columnType << 8) | (flags & UNSIGNED) | (columnLength === 1 ? 2 : 0) | (extendedFormat === 'json' ? 1 : 0);
 }
 
 /** mysql2 drops the connection over these labels, even when rows are arrays. */
-export function isRefusedLabel({ name }: Field): boolean {
+function isRefusedLabel({ name }: Field): boolean {
   return /^__(proto|(define|lookup)[GS]etter)__$/.test(name);
 }
 

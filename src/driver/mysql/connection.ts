@@ -3,19 +3,18 @@ import { TypedParameter } from 'mysql2';
 import type { SqlText } from '../../sql/sql-text';
 import { words } from '../../sql/tokens';
 import { isDate } from '../../support/kinds';
-import type { Bound, Column, ResultSet, Row } from '../../values/column';
+import type { Bound, ResultSet, Row } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
 import {
   columnOf,
   describedColumnOf,
   type Field,
-  fieldSignature,
-  isRefusedLabel,
   renameRefusedLabels,
   tableColumnOf,
 } from './columns';
 import { type Callback, type Header, type NativeConnection, type NativeStatement, query } from './native';
+import { Prepared } from './prepared';
 import { MysqlStream } from './stream';
 
 export interface MysqlHost {
@@ -24,13 +23,6 @@ export interface MysqlHost {
   kill(threadId: number): Promise<void>;
   /** Ends the connection, or gives it back to the pool that it was borrowed from. */
   dispose(native: NativeConnection): Promise<void>;
-}
-
-interface Prepared {
-  readonly statement: NativeStatement;
-  readonly hasRefusedLabel: boolean;
-  columns?: readonly Column[];
-  signatures?: readonly number[];
 }
 
 const IN_TRANSACTION = 1;
@@ -93,8 +85,7 @@ export class MysqlConnection implements Connection {
 
   private run(prepared: Prepared, text: SqlText, values: readonly Bound[]): Promise<Outcome> {
     return new Promise((resolve, reject) => {
-      const command = prepared.statement.execute(this.encode(text, values), this.settle(prepared, resolve, reject));
-      if (prepared.hasRefusedLabel) command.on('fields', renameRefusedLabels);
+      prepared.execute(this.encode(text, values), this.settle(prepared, resolve, reject));
     });
   }
 
@@ -138,11 +129,7 @@ export class MysqlConnection implements Connection {
       this.prepared.clear();
       return this.prepareNative(sql);
     });
-    const prepared = {
-      statement,
-      hasRefusedLabel:
-        statement.columns.length === 0 ? /^\s*call\b/i.test(sql) : statement.columns.some(isRefusedLabel),
-    };
+    const prepared = new Prepared(statement);
     this.prepared.set(sql, prepared);
     return prepared;
   }
@@ -160,10 +147,10 @@ export class MysqlConnection implements Connection {
 
   async stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
     await this.spill();
-    const { statement } = this.prepared.get(text.sql) ?? (await this.prepare(text.sql));
+    const prepared = this.prepared.get(text.sql) ?? (await this.prepare(text.sql));
     // Reading an unwanted rest can take minutes. Only a transaction makes the connection worth keeping.
     const abandon = async (): Promise<void> => (this.inTransaction ? this.cancel().catch(() => {}) : this.destroy());
-    return (this.open = new MysqlStream(this.native, statement.execute(this.encode(text, values)), batchSize, abandon));
+    return (this.open = new MysqlStream(this.native, prepared.execute(this.encode(text, values)), batchSize, abandon));
   }
 
   async describe({ sql }: SqlText): Promise<DescribedColumn[]> {
@@ -233,7 +220,7 @@ function outcomeOf(result: unknown, fields: Field[] | undefined, prepared: Prepa
     return { sets: NO_SETS, affected: Number((result as Header).affectedRows), insertId: (result as Header).insertId };
   if (fields[0] && !Array.isArray(fields[0])) {
     return {
-      sets: [{ columns: columnsOf(fields, prepared), rows: result as Row[] }],
+      sets: [{ columns: prepared?.columnsOf(fields) ?? fields.map(columnOf), rows: result as Row[] }],
       affected: (result as Row[]).length,
     };
   }
@@ -245,14 +232,3 @@ function outcomeOf(result: unknown, fields: Field[] | undefined, prepared: Prepa
   return { sets, affected: Number((parts.at(-1) as Header).affectedRows ?? 0) };
 }
 
-/** The same array for as long as the columns stay the same, which they need not after an ALTER. */
-function columnsOf(fields: readonly Field[], prepared: Prepared | undefined): readonly Column[] {
-  if (!prepared) return fields.map(columnOf);
-  const { columns, signatures } = prepared;
-  let same = columns?.length === fields.length;
-  for (let at = 0; same && at < fields.length; at++)
-    same = columns?.[at].name === fields[at].name && signatures?.[at] === fieldSignature(fields[at]);
-  if (same && columns) return columns;
-  prepared.signatures = fields.map(fieldSignature);
-  return (prepared.columns = fields.map(columnOf));
-}

@@ -10,9 +10,14 @@ export interface Header {
 
 export type Callback = (error: Error | null, result: unknown, fields?: unknown) => void;
 
+export interface NativeCommand extends EventEmitter {
+  /** Not public. If a release stops calling it, mysql2 reads the rows itself, which is only slower. */
+  buildParserFromFields(fields: Field[], connection: unknown): unknown;
+}
+
 export interface NativeStatement {
   readonly columns: Field[];
-  execute(values: readonly unknown[], callback?: Callback): EventEmitter;
+  execute(values: readonly unknown[], callback?: Callback): NativeCommand;
   close(): void;
 }
 

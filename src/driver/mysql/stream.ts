@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Column, ResultSet, Row } from '../../values/column';
 import type { RowStream } from '../driver';
-import { columnOf, type Field, renameRefusedLabels } from './columns';
+import { columnOf, type Field } from './columns';
 import type { NativeConnection } from './native';
 
 /** Reads a result as it arrives, pausing the socket while the reader is behind. */
@@ -21,7 +21,6 @@ export class MysqlStream implements RowStream {
     private readonly abandon: () => Promise<void>,
   ) {
     command.on('fields', (fields?: Field[]) => {
-      renameRefusedLabels(fields);
       this.columns ??= fields?.map(columnOf);
     });
     command.on('result', (row: unknown, resultIndex?: number) => {
