@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { MapperManager, TybatisError } from '../src';
-import { Accessor } from '../src/expression/accessor';
 import { Zone } from '../src/values/zone';
 import { expectFailure, managerOf } from './support';
 
@@ -77,13 +76,6 @@ describe('expressions', () => {
     expectFailure(() => evaluate(expression, data), 'INVALID_PARAMETER', message),
   );
 
-  test.each(['size', 'constructor', '__proto__', 'name', 'initial', 'active', 'hasRole', 'a");throw 1;//'])('%s reads the same once it has been read often', (name) => {
-    const { read } = new Accessor(name);
-    const hot = new Accessor(name);
-    for (let turn = 0; turn < 500; turn++) hot.read({});
-    for (const target of [new User(), { [name]: 0 }, { [name]: undefined }, new Map([[name, 1]]), [1], 'text', Object.create(null)]) expect(hot.read(target)).toBe(read(target));
-  });
-
   test('a polluted prototype gives no parameter', () => {
     Object.prototype.admin = true;
     try {
@@ -148,6 +140,7 @@ describe('SQL text', () => {
       ['? in ( ? , ?, ? )', 2, 1, 2, 2],
     ],
     ['#{m[a-b]} #{m.a-b}', ['? ?', 3, 3]],
+    ['${b / 2.0} ${b / 2}', ['1.0 1']],
     ['a in (#{b})', ['a in (?)', 2]],
   ])('%s', (sql, expected) => expect(render(sql, { b: 2, m: { 'a-b': 3 } })).toEqual(expected));
 
@@ -327,9 +320,66 @@ describe('any input gives a result or a TybatisError', () => {
     holds(texts, (text, parameter) => render(text, parameter));
   });
 
+  test('a much-used statement, whose steps are generated, renders as a new one does', () => {
+    const xml = `<select id="q">#{size} #{constructor} #{a.name} #{a.initial} #{a.active} #{a.hasRole} #{b.length} #{x-y;} #{late}
+      <choose><when test="a != null and a != ''">#{a}</when><when test="b.a != null"><bind name="late" value="b.a / 2.0"/>\${late / 2}</when><otherwise>-</otherwise></choose>
+      <foreach collection="xs" item="a" index="i" nullable="true" open="#{a}" separator="#{i}"><if test="a.name != null">#{a.name}</if><foreach collection="xs" item="b">#{b}</foreach>#{b}</foreach></select>`;
+    const hot = managerOf(xml);
+    hot.render('q', { xs: Array(50).fill(1) });
+    const throwing = {
+      get name() {
+        throw new Error('thrown');
+      },
+    };
+    const value = fc.constantFrom(
+      undefined,
+      null,
+      0,
+      4,
+      '',
+      'text',
+      () => 1,
+      new User(),
+      { name: 'n' },
+      { a: 8 },
+      new Map([['name', 'm']]),
+      [1],
+      throwing,
+    );
+    const fields = fc.record(
+      {
+        a: value,
+        b: value,
+        size: value,
+        late: value,
+        xs: fc.oneof(fc.array(value, { maxLength: 2 }), fc.constant({ k: 1 })),
+      },
+      { requiredKeys: [] },
+    );
+    const outcome = (manager, parameter) => {
+      try {
+        return manager.render('q', parameter);
+      } catch (error) {
+        return error.message;
+      }
+    };
+    const parameter = fc.oneof(
+      fields,
+      fields.map((own) => new Map(Object.entries(own))),
+      value,
+    );
+    fc.assert(
+      fc.property(parameter, (given) => void expect(outcome(hot, given)).toEqual(outcome(managerOf(xml), given))),
+      { seed: 11, numRuns: 500 },
+    );
+  });
+
   test('wall-clock arithmetic agrees with Date', () => {
     const dates = fc.date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true });
-    fc.assert(fc.property(dates, (date) => new Zone('UTC').read(new Zone('UTC').write(date)).getTime() === date.getTime()), { seed: 3, numRuns: 2000 });
+    fc.assert(
+      fc.property(dates, (date) => new Zone('UTC').read(new Zone('UTC').write(date)).getTime() === date.getTime()),
+      { seed: 3, numRuns: 2000 },
+    );
   });
 
   test('a value never changes the SQL, and a kept shape is the one that a new manager writes', () => {

@@ -80,6 +80,9 @@ export function toText(value: unknown): string {
   return text;
 }
 
+/** Java writes a whole double with its point. */
+export const doubleText = (value: unknown): unknown => (Number.isSafeInteger(value) ? `${value as number}.0` : value);
+
 export function add(left: unknown, right: unknown, decimal: boolean): unknown {
   if (isNumeric(left) && isNumeric(right)) return calculate('+', left, right, decimal);
   const other = left ?? right;

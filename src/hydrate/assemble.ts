@@ -69,6 +69,9 @@ function keysOf(link: Link, row: Row): unknown[] | undefined {
 }
 
 function identityOf(declared: Plan, plan: Plan, row: Row): unknown {
+  const { keyIndexes } = plan;
+  // The usual key is one number, which spares a call that cannot be inlined.
+  if (keyIndexes.length === 1 && !declared.cases && typeof row[keyIndexes[0]] === 'number') return row[keyIndexes[0]];
   const key = plan.keyOf(row);
   return key === null || !declared.cases ? key : `${plan.serial}:${keyText(key)}`;
 }
@@ -175,7 +178,7 @@ export class Assembler {
       const key = identityOf(declared, childPlan, row);
       const known = key === null ? undefined : siblings.find(key);
       if (known) {
-        this.addChildren(known, row, false);
+        if (known.children) this.addChildren(known, row, false);
         continue;
       }
       const child = this.build(childPlan, row);

@@ -21,6 +21,7 @@ export class Catalog {
   readonly registry: TypeRegistry;
   readonly declarations: Declarations;
   readonly usedFragments = new Set<string>();
+  private readonly soundHints = new Set<string>();
   private readonly names = new Map<string, string[]>();
   private readonly context: StatementContext;
   private readonly statements = new Map<string, Statement>();
@@ -154,8 +155,10 @@ export class Catalog {
   }
 
   private checkHints(hints: TypeHints, at: Place): void {
+    const key = `${hints.javaType} ${hints.typeHandler}`;
     try {
-      this.registry.conversionOf(hints);
+      if (!this.soundHints.has(key)) this.registry.conversionOf(hints);
+      this.soundHints.add(key);
     } catch (error) {
       throw new MapperError('UNKNOWN_REFERENCE', explain(error)[0], at);
     }

@@ -1,7 +1,7 @@
 import { parseExpression } from '../expression/parse';
 import { MapperError, raise, type Report, reporting } from '../support/errors';
 import { describePlace } from '../support/place';
-import { elementsOf, placeOfAttribute, type XmlElement } from '../xml/element';
+import { elementsOf, isElement, placeOfAttribute, type XmlElement } from '../xml/element';
 import { checkGrammar } from '../xml/grammar';
 import { MAPPER_GRAMMAR } from './grammar';
 
@@ -98,5 +98,5 @@ function checkExpressions(element: XmlElement, report: Report): void {
   if (attribute && text !== undefined && !/\$[{<]/.test(text)) {
     reporting(report, () => parseExpression(text, () => placeOfAttribute(element, attribute)));
   }
-  for (const child of elementsOf(element)) checkExpressions(child, report);
+  for (const child of element.children) if (isElement(child)) checkExpressions(child, report);
 }

@@ -123,6 +123,13 @@ function formOf(shape: Shape, statement: Statement, { dialect, registry }: Catal
       `${describeStatement(statement)}: text from \${…} would start a second statement, which is refused.`,
     );
   }
+  if (text.effects.tables && text.roles.length > slots.length) {
+    throw new MapperError(
+      'INVALID_MAPPER',
+      `The SQL of ${statement.id} has a bare ${dialect === 'postgresql' ? '$1' : '?'} that nothing binds. Write #{name} for each value.`,
+      statement.at,
+    );
+  }
   const writers = new Map<Slot, Convert | undefined>();
   for (const slot of new Set(slots)) {
     try {

@@ -126,13 +126,18 @@ class Cursor {
   }
 
   private async nextBatch(): Promise<ResultSet | undefined> {
-    const { call, channel } = this;
+    const { call } = this;
     const read = (on: Channel): Promise<ResultSet | undefined> => {
       this.checkAlive();
       return (this.reading = on.use(call, call, false, () => (this.stream as RowStream).next(), this.connection));
     };
     this.checkAlive();
-    return this.inTransaction ? await this.scope.run(read) : await read(new Channel(channel.engine));
+    return this.inTransaction ? await this.scope.run(read) : await read(this.reader());
+  }
+
+  /** Outside a transaction, nothing that the session does meanwhile bears on the cursor. */
+  private reader(): Channel {
+    return this.inTransaction ? this.channel : new Channel(this.channel.engine);
   }
 
   private checkAlive(): void {
@@ -182,7 +187,7 @@ class Cursor {
       await this.stream?.close().catch(() => connection?.destroy());
       // An unknown function in the select may have written.
       if (this.stream && connection && mayWrite(call.statement, call.text))
-        await channel.noteWrite(call, call, connection);
+        await this.reader().noteWrite(call, call, connection);
       this.release?.();
     })());
   }

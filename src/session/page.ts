@@ -97,7 +97,9 @@ class Pager {
         ? `select distinct ${list} from tybatis_page`
         : `select ${list} from (select ${list}, row_number() over () as n from tybatis_page) numbered group by ${list} order by min(n)`;
     const { rows, columns } = await this.query(firstSeen + bounds, true, [size, offset]);
- const keys = rows.map((row) => row.map((value, at) => (isClockTime(value, columns[at]) ? wallClockText(value) : value)));
+    const keys = rows.map((row) =>
+      row.map((value, at) => (isClockTime(value, columns[at]) ? wallClockText(value) : value)),
+    );
     const values: Bound[] = [];
     const equals = (key: Row): string =>
       this.keys

@@ -1,6 +1,6 @@
 import { compileExpression, type Environment, type Evaluate, isDecimal, type Language } from '../expression/compile';
 import { entriesOf, Entry } from '../expression/members';
-import { isTrue } from '../expression/operators';
+import { doubleText, isTrue } from '../expression/operators';
 import type { Dialect } from '../sql/dialect';
 import { type ErrorCode, explain, Fault, MapperError } from '../support/errors';
 import { describeKind, isObject, listOf } from '../support/kinds';
@@ -33,14 +33,6 @@ export type Step = (scope: Scope) => void;
 /** The decision of a list placeholder that was given one plain value. */
 export const NOT_A_LIST = -1;
 
-/**
- * Compiles the half of rendering that every call does: gather the values and the decisions. The other half, writing
- * the text, is only done for decisions not seen before. Both walk the nodes in the same order.
- */
-export function compileSteps(nodes: readonly SqlNode[], options: TemplateOptions): Step {
-  return new Compiler(nodes, options).sequence(nodes);
-}
-
 function failure(error: unknown, what: string, at: Place, code: ErrorCode = 'INVALID_PARAMETER'): MapperError {
   if (error instanceof MapperError) return error;
   const [reason, options] = explain(error);
@@ -49,8 +41,12 @@ function failure(error: unknown, what: string, at: Place, code: ErrorCode = 'INV
 
 const doNothing: Step = () => {};
 
-class Compiler {
-  private readonly names: Names;
+/**
+ * Compiles the half of rendering that every call does: gather the values and the decisions. The other half, writing
+ * the text, is only done for decisions not seen before. Both walk the nodes in the same order.
+ */
+export class Compiler {
+  readonly names: Names;
   private readonly bound = new Set<string>();
   private readonly decimals = new Set<string>();
   private readonly environment: Environment<Scope>;
@@ -85,7 +81,7 @@ class Compiler {
     };
   }
 
-  private step(node: SqlNode): Step {
+  step(node: SqlNode): Step {
     if (typeof node === 'string') return doNothing;
     switch (node.kind) {
       case 'value':
@@ -127,8 +123,15 @@ class Compiler {
     };
   }
 
+  test(formula: Formula): (scope: Scope) => boolean {
+    return this.formula(formula, isTrue);
+  }
+
   private text(node: SubstitutionNode): (scope: Scope) => string {
-    return this.formula(node.formula, (value) => substitutedText(value, node, this.options.dialect));
+    const decimal = isDecimal(node.formula.expression, this.environment);
+    return this.formula(node.formula, (value) =>
+      substitutedText(decimal ? doubleText(value) : value, node, this.options.dialect),
+    );
   }
 
   private reader(slot: Slot): Evaluate<Scope> {
@@ -181,7 +184,7 @@ class Compiler {
   }
 
   private choice({ branches }: ChoiceNode): Step {
-    const tests = branches.map(({ test }) => (test ? this.formula(test, isTrue) : () => true));
+    const tests = branches.map(({ test }) => (test ? this.test(test) : () => true));
     const bodies = branches.map(({ body }) => this.sequence(body));
     return (scope) => {
       let index = 0;
@@ -199,7 +202,6 @@ class Compiler {
     );
     const item = this.names.declare(node.item ?? '');
     const index = this.names.declare(node.index ?? ' ');
-    const bindsOnlyItem = separator === doNothing && isOnlyItem(node);
     return (scope) => {
       const items = collection(scope);
       const { locals } = scope;
@@ -212,12 +214,7 @@ class Compiler {
       for (let turn = 0; turn < items.length; turn++) {
         const value = items[turn];
         const isEntry = value instanceof Entry;
-        const current = (isEntry ? value.value : value) ?? null;
-        if (bindsOnlyItem) {
- scope.values.push(current);
- continue;
- }
-        locals[item] = current;
+        locals[item] = (isEntry ? value.value : value) ?? null;
         locals[index] = isEntry ? value.key : turn;
         if (separator !== doNothing) separator(scope);
         body(scope);
@@ -227,12 +224,6 @@ class Compiler {
       close(scope);
     };
   }
-}
-
-/** The commonest loop, which needs none of the machinery. */
-function isOnlyItem({ body, item }: LoopNode): boolean {
-  const [only, other] = body.filter((node) => typeof node !== 'string');
-  return !other && only?.kind === 'value' && only.listOpener === undefined && only.slot.property === item && !only.slot.mode;
 }
 
 function itemsOf(value: unknown, nullable: boolean): readonly unknown[] {

@@ -113,7 +113,8 @@ export const SEAM = '\x03';
 
 export function childrenOf(node: SqlNode): readonly SqlNode[] {
   if (typeof node === 'string') return [];
-  if (node.kind === 'choice') return node.branches.flatMap((branch) => branch.body);
+  if (node.kind === 'choice')
+    return node.branches.length === 1 ? node.branches[0].body : node.branches.flatMap((branch) => branch.body);
   if (node.kind === 'trim') return [...node.prefix, ...node.body, ...node.suffix];
   if (node.kind === 'loop') return [...node.open, ...node.separator, ...node.body, ...node.close];
   return node.kind === 'computed' ? node.parts : [];
@@ -122,6 +123,6 @@ export function childrenOf(node: SqlNode): readonly SqlNode[] {
 export function visit(nodes: readonly SqlNode[], visitor: (node: SqlNode) => void): void {
   for (const node of nodes) {
     visitor(node);
-    visit(childrenOf(node), visitor);
+    if (typeof node !== 'string' && node.kind !== 'value') visit(childrenOf(node), visitor);
   }
 }

@@ -1,6 +1,5 @@
-import { Accessor } from '../expression/accessor';
 import type { Evaluate } from '../expression/compile';
-import { absent, MISSING, readIndex } from '../expression/members';
+import { absent, MISSING, readIndex, readMember } from '../expression/members';
 import { Fault } from '../support/errors';
 import { ensure, isPlainObject, isScalar, isSet } from '../support/kinds';
 import type { PathStep } from './nodes';
@@ -60,12 +59,11 @@ export class Scope {
   }
 
   /** A name that the mapper itself has not bound. */
-  read(accessor: Accessor, strict: boolean): unknown {
+  read(name: string, strict: boolean): unknown {
     const { parameter, named, kind } = this;
-    const { name } = accessor;
     if (named?.has(name)) return named.get(name) ?? null;
     if (kind === 'object') {
-      const value = accessor.read(parameter);
+      const value = readMember(parameter, name);
       if (value !== MISSING) return value;
     }
     if (kind === 'scalar' || name === 'params' || (kind === 'list' && LIST_NAMES.includes(name))) return parameter;
@@ -94,8 +92,7 @@ export class Names {
 
   reader(name: string): Evaluate<Scope> {
     const { strict, databaseId = null } = this;
-    const accessor = new Accessor(name);
-    let read: Evaluate<Scope> = (scope) => scope.read(accessor, strict);
+    let read: Evaluate<Scope> = (scope) => scope.read(name, strict);
     if (name === '_parameter') read = (scope) => scope.parameter;
     if (name === '_databaseId') read = () => databaseId;
     const local = this.locals.get(name);
@@ -110,7 +107,6 @@ export class Names {
     const root = this.reader(name);
     if (steps.length === 0) return root;
     const { strict } = this;
-    const accessors = steps.map((step) => new Accessor(step.name));
     const local = this.locals.get(name);
     return (scope) => {
       let value = root(scope);
@@ -119,7 +115,7 @@ export class Names {
       if (!own && scope.kind === 'scalar' && isScalar(value)) return value;
       for (let index = 0; index < steps.length && value != null; index++) {
         const step = steps[index];
-        const next = step.indexed ? readStep(value, step.name) : accessors[index].read(value);
+        const next = step.indexed ? readStep(value, step.name) : readMember(value, step.name);
         value = next === MISSING ? absent(value, step.name, strict) : next;
       }
       return value;

@@ -25,6 +25,7 @@ const PATH = new RegExp(String.raw`^${NAME}(?:\.${NAME}|\[[^[\]]+\])*$`);
 
 /** Reads what stands in `#{…}`: `property[:JDBCTYPE][, option=value]…`. */
 export function parseSlot(content: string, at: Place): Slot {
+  if (/^\w+$/.test(content)) return { property: content, path: [{ name: content, indexed: false }], at };
   const fail = (reason: string): never => {
     throw new MapperError('INVALID_MAPPER', reason, at);
   };

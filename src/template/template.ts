@@ -1,6 +1,9 @@
 import { LRUCache } from 'lru-cache';
+import { CAN_GENERATE_CODE } from '../support/codegen';
+import { TybatisError } from '../support/errors';
 import { ensure } from '../support/kinds';
-import { compileSteps, type Step, type TemplateOptions } from './evaluate';
+import { Compiler, type Step, type TemplateOptions } from './evaluate';
+import { generateSteps } from './generate';
 import type { SqlNode } from './nodes';
 import { type Decision, Scope } from './scope';
 import { type Shape, writeShape } from './write';
@@ -13,6 +16,8 @@ export interface Rendering {
 }
 
 const SHAPE_OVERHEAD = 200;
+/** By then, generating code has a chance to pay. */
+const VALUES_BEFORE_GENERATING = 2000;
 
 // One budget for all statements, in characters, so that no number of shapes can grow without bound.
 const shapes = new LRUCache<string, Shape>({
@@ -25,7 +30,9 @@ let templates = 0;
 /** Compiled dynamic SQL. */
 export class Template {
   private readonly serial = templates++;
-  private readonly gather: Step;
+  private readonly compiled: Step;
+  private generated: Step | undefined;
+  private valuesGathered = 0;
   private lastDecisions: readonly Decision[] = [];
   private lastShape: Shape | undefined;
 
@@ -33,16 +40,35 @@ export class Template {
     readonly nodes: readonly SqlNode[],
     readonly options: TemplateOptions,
   ) {
-    this.gather = compileSteps(nodes, options);
+    this.compiled = new Compiler(nodes, options).sequence(nodes);
   }
 
   render(parameter: unknown): Rendering {
-    const scope = new Scope(parameter, this.options.hasHandler);
-    this.gather(scope);
+    const scope = this.gather(parameter);
     if (scope.late) for (const read of scope.late) read();
     const shape = this.shapeOf(scope.decisions);
     const values = shape.picks ? shape.picks.map((pick) => scope.values[pick]) : scope.values;
     return { shape, values, rows: scope.rows };
+  }
+
+  private gather(parameter: unknown): Scope {
+    const { nodes, options } = this;
+    if (this.generated) {
+      try {
+        const scope = new Scope(parameter, options.hasHandler);
+        this.generated(scope);
+        return scope;
+      } catch (error) {
+        // A getter threw. The compiled steps know where, and say so.
+        if (error instanceof TybatisError) throw error;
+      }
+    }
+    const scope = new Scope(parameter, options.hasHandler);
+    this.compiled(scope);
+    this.valuesGathered += scope.values.length;
+    if (this.valuesGathered > VALUES_BEFORE_GENERATING && CAN_GENERATE_CODE)
+      this.generated ??= generateSteps(nodes, new Compiler(nodes, options));
+    return scope;
   }
 
   private shapeOf(decisions: readonly Decision[]): Shape {

@@ -34,7 +34,8 @@ export function toBoolean(value: unknown): boolean {
   return truth ?? Number(value) !== 0;
 }
 
-export const isClockTime = (value: unknown, { kind, loose }: Column): value is number => typeof value === 'number' && kind === 'datetime' && !loose;
+export const isClockTime = (value: unknown, { kind, loose }: Column): value is number =>
+  typeof value === 'number' && kind === 'datetime' && !loose;
 
 export function dateReader(zone: Zone, column: Column): Convert {
   return (value) => {

@@ -1,7 +1,15 @@
 import { Fault } from '../support/errors';
 import { isBytes } from '../support/kinds';
 import type { Column, Convert } from './column';
-import { bigintReader, dateReader, type DecodeOptions, decoderFor, isClockTime, narrowInteger, toBoolean } from './decode';
+import {
+  bigintReader,
+  dateReader,
+  type DecodeOptions,
+  decoderFor,
+  isClockTime,
+  narrowInteger,
+  toBoolean,
+} from './decode';
 import { parseJson } from './json';
 import { wallClockText } from './zone';
 

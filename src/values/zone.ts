@@ -109,8 +109,11 @@ export class Zone {
     const match = DATE_TIME.exec(text);
     const part = (index: number): number => Number(match?.[index] ?? 0);
     const seconds = (hours: number): number => (part(hours) * 60 + part(hours + 1)) * 60 + part(hours + 2);
-    const time = wallClockTime(match?.[13] ? 1 - part(1) : part(1), part(2), part(3), seconds(4)) + Number((match?.[7] ?? '').padEnd(3, '0').slice(0, 3));
-    if (!match || Number.isNaN(time)) throw new Fault('it does not hold a date that a Date can show; read it with javaType="string"');
+    const time =
+      wallClockTime(match?.[13] ? 1 - part(1) : part(1), part(2), part(3), seconds(4)) +
+      Number((match?.[7] ?? '').padEnd(3, '0').slice(0, 3));
+    if (!match || Number.isNaN(time))
+      throw new Fault('it does not hold a date that a Date can show; read it with javaType="string"');
     return match[8] ? new Date(time - (match[9] === '-' ? -1 : 1) * seconds(10) * 1000) : this.instantOf(time);
   }
 

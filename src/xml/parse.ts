@@ -26,6 +26,8 @@ const parser = new XMLParser({
   parseAttributeValue: false,
   processEntities: false,
   ignorePiTags: true,
+  // Otherwise it builds a path string for every node, for callbacks that we do not have.
+  jPath: false,
   cdataPropName: '#cdata',
   commentPropName: '#comment',
   captureMetaData: true,

@@ -82,7 +82,13 @@ export function describedColumnOf(field: Field): DescribedColumn {
 
 /** Changes when the way to read a column does. */
 export function fieldSignature({ columnType, characterSet, columnLength, extendedFormat, flags }: Field): number {
-  return (characterSet << 16) | (columnType << 8) | (flags & UNSIGNED) | (columnLength === 1 ? 2 : 0) | (extendedFormat === 'json' ? 1 : 0);
+  return (
+    (characterSet << 16) |
+    (columnType << 8) |
+    (flags & UNSIGNED) |
+    (columnLength === 1 ? 2 : 0) |
+    (extendedFormat === 'json' ? 1 : 0)
+  );
 }
 
 /** mysql2 drops the connection over these labels, even when rows are arrays. */

@@ -6,13 +6,7 @@ import { isDate } from '../../support/kinds';
 import type { Bound, ResultSet, Row } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
-import {
-  columnOf,
-  describedColumnOf,
-  type Field,
-  renameRefusedLabels,
-  tableColumnOf,
-} from './columns';
+import { columnOf, describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } from './columns';
 import { type Callback, type Header, type NativeConnection, type NativeStatement, query } from './native';
 import { Prepared } from './prepared';
 import { MysqlStream } from './stream';
@@ -231,4 +225,3 @@ function outcomeOf(result: unknown, fields: Field[] | undefined, prepared: Prepa
   );
   return { sets, affected: Number((parts.at(-1) as Header).affectedRows ?? 0) };
 }
-

@@ -3,6 +3,12 @@ import type { Field } from './columns';
 
 // The parts of mysql2's callback API that we use. Its own typings leave several of them out.
 
+export interface Packet {
+  readonly buffer: Buffer;
+  readonly offset: number;
+  readonly end: number;
+}
+
 export interface Header {
   readonly affectedRows: number | string;
   readonly insertId: number | string;

@@ -43,6 +43,10 @@ export class Prepared {
       same = layout?.columns[at].name === fields[at].name && layout.signatures[at] === fieldSignature(fields[at]);
     }
     if (same && layout) return layout;
-    return (this.layout = { columns: fields.map(columnOf), signatures: fields.map(fieldSignature), parser: rowParserFor(fields) });
+    return (this.layout = {
+      columns: fields.map(columnOf),
+      signatures: fields.map(fieldSignature),
+      parser: rowParserFor(fields),
+    });
   }
 }

@@ -1,19 +1,44 @@
 import { wallClockTime } from '../../values/zone';
 import { type Field, UNSIGNED } from './columns';
-
-/** mysql2's packet, as far as we read it. */
-interface Packet {
-  readonly buffer: Buffer;
-  readonly offset: number;
-  readonly end: number;
-}
+import type { Packet } from './native';
 
 export type RowParser = new () => { next(packet: Packet): unknown[] };
 
-enum Wire { Int8, Uint8, Int16, Uint16, Int32, Uint32, Int64, Uint64, Float, Double, DateTime, Date, Text, Bytes }
+enum Wire {
+  Int8,
+  Uint8,
+  Int16,
+  Uint16,
+  Int32,
+  Uint32,
+  Int64,
+  Uint64,
+  Float,
+  Double,
+  DateTime,
+  Date,
+  Text,
+  Bytes,
+}
 
-const INTEGERS: Record<number, Wire | undefined> = { 1: Wire.Int8, 2: Wire.Int16, 13: Wire.Int16, 3: Wire.Int32, 9: Wire.Int32, 8: Wire.Int64 };
-const OTHERS: Record<number, Wire | undefined> = { 4: Wire.Float, 5: Wire.Double, 7: Wire.DateTime, 12: Wire.DateTime, 10: Wire.Date, 0: Wire.Text, 246: Wire.Text, 245: Wire.Text };
+const INTEGERS: Record<number, Wire | undefined> = {
+  1: Wire.Int8,
+  2: Wire.Int16,
+  13: Wire.Int16,
+  3: Wire.Int32,
+  9: Wire.Int32,
+  8: Wire.Int64,
+};
+const OTHERS: Record<number, Wire | undefined> = {
+  4: Wire.Float,
+  5: Wire.Double,
+  7: Wire.DateTime,
+  12: Wire.DateTime,
+  10: Wire.Date,
+  0: Wire.Text,
+  246: Wire.Text,
+  245: Wire.Text,
+};
 const STRINGS = [15, 16, 247, 248, 249, 250, 251, 252, 253, 254];
 /** Up to this size a row is turned into text once, and its ASCII values are cut from that. */
 const SHORT_ROW = 400;
@@ -22,7 +47,11 @@ function wireOf({ columnType, flags, encoding, extendedFormat }: Field): Wire | 
   const integer = INTEGERS[columnType];
   if (integer !== undefined) return integer + (flags & UNSIGNED ? 1 : 0);
   if (!STRINGS.includes(columnType)) return OTHERS[columnType];
-  return encoding === 'utf8' || (encoding === 'binary' && extendedFormat === 'json') ? Wire.Text : encoding === 'binary' ? Wire.Bytes : undefined;
+  return encoding === 'utf8' || (encoding === 'binary' && extendedFormat === 'json')
+    ? Wire.Text
+    : encoding === 'binary'
+      ? Wire.Bytes
+      : undefined;
 }
 
 /**
@@ -59,8 +88,12 @@ export function rowParserFor(fields: readonly Field[]): RowParser | undefined {
         }
         if (wire === Wire.Text) {
           const cut = end - offset <= SHORT_ROW && isAscii(buffer, at, at + length);
-          row[index] = cut ? (text ??= buffer.toString('latin1', offset, end)).slice(at - offset, at - offset + length) : buffer.toString('utf8', at, at + length);
-        } else row[index] = wire === Wire.Bytes ? buffer.subarray(at, at + length) : momentAt(buffer, at, length, wire === Wire.Date);
+          row[index] = cut
+            ? (text ??= (buffer as Sliceable).latin1Slice(offset, end)).slice(at - offset, at - offset + length)
+            : buffer.toString('utf8', at, at + length);
+        } else
+          row[index] =
+            wire === Wire.Bytes ? buffer.subarray(at, at + length) : momentAt(buffer, at, length, wire === Wire.Date);
         at += length;
       }
       return row;
@@ -68,9 +101,13 @@ export function rowParserFor(fields: readonly Field[]): RowParser | undefined {
   };
 }
 
+/** What `toString('latin1')` calls, after checks that cost as much again. */
+type Sliceable = Buffer & { latin1Slice(start: number, end: number): string };
+
 const WIDTHS = [1, 1, 2, 2, 4, 4, 8, 8, 4, 8];
 
-const int32 = (buffer: Buffer, at: number): number => buffer[at] | (buffer[at + 1] << 8) | (buffer[at + 2] << 16) | (buffer[at + 3] << 24);
+const int32 = (buffer: Buffer, at: number): number =>
+  buffer[at] | (buffer[at + 1] << 8) | (buffer[at + 2] << 16) | (buffer[at + 3] << 24);
 
 function isAscii(buffer: Buffer, start: number, end: number): boolean {
   let bits = 0;
@@ -84,7 +121,9 @@ function numberAt(buffer: Buffer, at: number, wire: Wire): number | string {
   if (wire < Wire.Int64) return wire % 2 ? buffer.readUIntLE(at, WIDTHS[wire]) : buffer.readIntLE(at, WIDTHS[wire]);
   const high = int32(buffer, at + 4);
   const value = (wire === Wire.Int64 ? high : high >>> 0) * 2 ** 32 + (int32(buffer, at) >>> 0);
-  return Number.isSafeInteger(value) ? value : String(wire === Wire.Int64 ? buffer.readBigInt64LE(at) : buffer.readBigUInt64LE(at));
+  return Number.isSafeInteger(value)
+    ? value
+    : String(wire === Wire.Int64 ? buffer.readBigInt64LE(at) : buffer.readBigUInt64LE(at));
 }
 
 /** Wall-clock milliseconds where they say it all, and else text. Parts that are zero at the end are not sent. */
@@ -98,5 +137,7 @@ function momentAt(buffer: Buffer, at: number, length: number, dayOnly: boolean):
   if (!Number.isNaN(time)) return time;
   const pad = (value: number, width = 2): string => String(Math.floor(value)).padStart(width, '0');
   const date = `${pad(year, 4)}-${pad(month)}-${pad(day)}`;
-  return dayOnly ? date : `${date} ${pad(seconds / 3600)}:${pad((seconds / 60) % 60)}:${pad(seconds % 60)}.${pad(micros, 6)}`;
+  return dayOnly
+    ? date
+    : `${date} ${pad(seconds / 3600)}:${pad((seconds / 60) % 60)}:${pad(seconds % 60)}.${pad(micros, 6)}`;
 }
