@@ -5,7 +5,8 @@ const PERSON = 'select id, user_name, email, age, score, balance, login_count, c
 export const SQL = {
   point: `${PERSON} where id = ?`,
   flat: `${PERSON} where id <= ? order by id`,
-  nested: 'select a.id, a.name, p.id as post_id, p.title, c.id as comment_id, c.body from author a join post p on p.author_id = a.id join comment c on c.post_id = p.id where a.id <= ? order by a.id',
+  nested:
+    'select a.id, a.name, p.id as post_id, p.title, c.id as comment_id, c.body from author a join post p on p.author_id = a.id join comment c on c.post_id = p.id where a.id <= ? order by a.id',
   insert: (count) => `insert into event (kind, amount, note) values ${Array(count).fill('(?, ?, ?)').join(', ')}`,
 };
 
@@ -13,7 +14,16 @@ export const PERSON_COLUMNS = ['id', 'user_name', 'email', 'age', 'score', 'bala
 export const NESTED_COLUMNS = ['a.id', 'a.name', 'p.id as post_id', 'p.title', 'c.id as comment_id', 'c.body'];
 
 export function toPerson(row) {
-  return { id: row.id, userName: row.user_name, email: row.email, age: row.age, score: row.score, balance: row.balance, loginCount: row.login_count, createdAt: row.created_at };
+  return {
+    id: row.id,
+    userName: row.user_name,
+    email: row.email,
+    age: row.age,
+    score: row.score,
+    balance: row.balance,
+    loginCount: row.login_count,
+    createdAt: row.created_at,
+  };
 }
 
 /** Like a result map, it does not rely on the order of the rows. */

@@ -16,11 +16,21 @@ export function seedSql(database) {
     'create table comment (id integer primary key, post_id int, body varchar(80))',
     'create index post_author on post (author_id)',
     'create index comment_post on comment (post_id)',
-    ...inserts('person', 10_000, (id) => `${id}, 'user ${id}', 'user${id}@example.com', ${18 + (id % 60)}, ${id / 8}, ${(id * 1.37).toFixed(2)}, ${id % 500}, '${moment(id)}'`),
+    ...inserts(
+      'person',
+      10_000,
+      (id) =>
+        `${id}, 'user ${id}', 'user${id}@example.com', ${18 + (id % 60)}, ${id / 8}, ${(id * 1.37).toFixed(2)}, ${id % 500}, '${moment(id)}'`,
+    ),
     ...inserts('author', 1000, (id) => `${id}, 'Author ${id}'`),
     ...inserts('post', 10_000, (id) => `${id}, ${Math.ceil(id / 10)}, 'The title of post ${id}'`),
     ...inserts('comment', 50_000, (id) => `${id}, ${Math.ceil(id / 5)}, 'The body of comment ${id}'`),
-    ...(database === 'mysql' ? ['create table event (id int auto_increment primary key, kind varchar(80), amount int, note varchar(80))', 'analyze table person, author, post, comment'] : ['analyze']),
+    ...(database === 'mysql'
+      ? [
+          'create table event (id int auto_increment primary key, kind varchar(80), amount int, note varchar(80))',
+          'analyze table person, author, post, comment',
+        ]
+      : ['analyze']),
   ];
 }
 
@@ -29,6 +39,10 @@ export function mapperFolder(parent, count) {
   const folder = join(parent, `mappers-${count}`);
   const xml = readFileSync(new URL('mapper.xml', import.meta.url), 'utf8');
   mkdirSync(folder, { recursive: true });
-  for (let at = 0; at < count; at++) writeFileSync(join(folder, `${at}.xml`), xml.replace('"bench"', `"bench${at}"`).replace(/\b(minAge|maxAge|minScore)\b/g, `$1${at}`));
+  for (let at = 0; at < count; at++)
+    writeFileSync(
+      join(folder, `${at}.xml`),
+      xml.replace('"bench"', `"bench${at}"`).replace(/\b(minAge|maxAge|minScore)\b/g, `$1${at}`),
+    );
   return folder;
 }

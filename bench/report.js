@@ -4,7 +4,8 @@ import { FIELD } from './workloads.js';
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** The median of the ratios round by round, which cancels what drifts during the run. */
-const ratio = ({ rounds }, subject, against, measure = 'wall') => median(rounds[subject].map((round, at) => round[measure] / rounds[against][at][measure]));
+const ratio = ({ rounds }, subject, against, measure = 'wall') =>
+  median(rounds[subject].map((round, at) => round[measure] / rounds[against][at][measure]));
 const time = (ms) => (ms >= 1 ? `${ms.toPrecision(ms >= 1000 ? 4 : 3)} ms` : `${(ms * 1000).toPrecision(3)} µs`);
 const relative = (value) => (value < 0.3 ? `${(1 / value).toFixed(1)}× faster` : value.toFixed(2));
 const table = (head, rows) => [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
@@ -13,13 +14,30 @@ export function tables(results) {
   const targets = results.flatMap((result) =>
     result.targets.map(([subject, against, most]) => {
       const wall = ratio(result, subject, against);
-      const verdict = most === undefined ? '' : `${most < 0.3 ? `≥ ${Math.round(1 / most)}× faster` : `≤ ${most.toFixed(2)}`}: ${wall <= most ? 'met' : '**missed**'}`;
-      return [result.title, `${subject} / ${against}`, time(median(result.rounds[subject].map((round) => round.wall))), relative(wall), relative(ratio(result, subject, against, 'cpu')), verdict];
+      const verdict =
+        most === undefined
+          ? ''
+          : `${most < 0.3 ? `≥ ${Math.round(1 / most)}× faster` : `≤ ${most.toFixed(2)}`}: ${wall <= most ? 'met' : '**missed**'}`;
+      return [
+        result.title,
+        `${subject} / ${against}`,
+        time(median(result.rounds[subject].map((round) => round.wall))),
+        relative(wall),
+        relative(ratio(result, subject, against, 'cpu')),
+        verdict,
+      ];
     }),
   );
   const compared = results.filter((result) => result.compared);
-  const peers = FIELD.map((name) => [name, ...compared.map((result) => `${ratio(result, name, 'mysql2').toFixed(2)} (${ratio(result, name, 'mysql2', 'cpu').toFixed(2)})`)]);
-  const growth = results.filter((result) => result.growth).map(({ title, growth: { wall, bytes } }) => [title, `${wall.toFixed(1)}×`, `${bytes.toFixed(1)}×`]);
+  const peers = FIELD.map((name) => [
+    name,
+    ...compared.map(
+      (result) => `${ratio(result, name, 'mysql2').toFixed(2)} (${ratio(result, name, 'mysql2', 'cpu').toFixed(2)})`,
+    ),
+  ]);
+  const growth = results
+    .filter((result) => result.growth)
+    .map(({ title, growth: { wall, bytes } }) => [title, `${wall.toFixed(1)}×`, `${bytes.toFixed(1)}×`]);
   return {
     targets: table(['Workload', 'Compared', 'Time', 'Wall ratio', 'CPU ratio', 'Target'], targets),
     peers: table(['', ...compared.map(({ title }) => title)], peers),
@@ -47,6 +65,12 @@ function chart(results) {
 export function writeDocs(results, setting) {
   const page = new URL('../docs/performance.md', import.meta.url);
   const parts = { ...tables(results), setting };
-  writeFileSync(page, readFileSync(page, 'utf8').replace(/(<!-- bench:(\w+) -->)[^]*?(<!-- \/bench -->)/g, (_, start, name, end) => `${start}\n\n${parts[name]}\n\n${end}`));
+  writeFileSync(
+    page,
+    readFileSync(page, 'utf8').replace(
+      /(<!-- bench:(\w+) -->)[^]*?(<!-- \/bench -->)/g,
+      (_, start, name, end) => `${start}\n\n${parts[name]}\n\n${end}`,
+    ),
+  );
   writeFileSync(new URL('../docs/performance.svg', import.meta.url), chart(results));
 }

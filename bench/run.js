@@ -11,21 +11,38 @@ import { mapperFolder, seedSql } from './data.js';
 import { median, tables, writeDocs } from './report.js';
 import { CONTENDERS, WORKLOADS } from './workloads.js';
 
-const { createDatabase, direct, startMariadb, startPostgres } = requireTypescript('../test/support/servers.ts', import.meta.url);
-const { values: flags } = parseArgs({ options: { only: { type: 'string' }, rounds: { type: 'string', default: '31' }, write: { type: 'boolean' }, profile: { type: 'string' } } });
+const { createDatabase, direct, startMariadb, startPostgres } = requireTypescript(
+  '../test/support/servers.ts',
+  import.meta.url,
+);
+const { values: flags } = parseArgs({
+  options: {
+    only: { type: 'string' },
+    rounds: { type: 'string', default: '31' },
+    write: { type: 'boolean' },
+    profile: { type: 'string' },
+  },
+});
 if (flags.write && flags.only) throw new Error('--write needs a whole run.');
 const WARM_UP_ROUNDS = 10;
 
 const folder = mkdtempSync(join(tmpdir(), 'tybatis-bench-'));
 const servers = await Promise.all([startMariadb(), startPostgres()]);
-const urls = { mysql: (await createDatabase(servers[0].url)).url, postgresql: (await createDatabase(servers[1].url)).url, sqlite: `sqlite:${join(folder, 'bench.db')}` };
+const urls = {
+  mysql: (await createDatabase(servers[0].url)).url,
+  postgresql: (await createDatabase(servers[1].url)).url,
+  sqlite: `sqlite:${join(folder, 'bench.db')}`,
+};
 const workers = new Map();
 
 async function ask(name, message) {
   if (!workers.has(name)) {
     const [module, database, variant = ''] = CONTENDERS[name];
     const execArgv = flags.profile === name ? ['--cpu-prof'] : [];
-    const worker = fork(new URL('worker.js', import.meta.url), [module, urls[database], variant], { execArgv, env: { ...process.env, TZ: 'UTC' } });
+    const worker = fork(new URL('worker.js', import.meta.url), [module, urls[database], variant], {
+      execArgv,
+      env: { ...process.env, TZ: 'UTC' },
+    });
     worker.on('exit', (code) => code && process.exit(code));
     workers.set(name, worker);
     await once(worker, 'message');
@@ -36,8 +53,14 @@ async function ask(name, message) {
 
 async function measure(name, { operation, size, times, writes }, countBytes) {
   if (writes) await direct(urls.mysql, 'truncate event');
-  const result = await ask(name, { operation, size: operation === 'startUp' ? mapperFolders[size] : size, times, countBytes });
-  const stored = writes && (await direct(urls.mysql, 'select count(*), sum(crc32(concat(kind, amount, note))) from event'));
+  const result = await ask(name, {
+    operation,
+    size: operation === 'startUp' ? mapperFolders[size] : size,
+    times,
+    countBytes,
+  });
+  const stored =
+    writes && (await direct(urls.mysql, 'select count(*), sum(crc32(concat(kind, amount, note))) from event'));
   return stored ? { ...result, digest: JSON.stringify(stored) } : result;
 }
 
@@ -55,7 +78,8 @@ async function compare(workload) {
       digests.set(name, result.digest);
       if (round >= 0) rounds[name].push(result);
     }
-    if (new Set(digests.values()).size > 1) throw new Error(`${title}: the results differ. ${JSON.stringify([...digests])}`);
+    if (new Set(digests.values()).size > 1)
+      throw new Error(`${title}: the results differ. ${JSON.stringify([...digests])}`);
   }
   return rounds;
 }
@@ -63,26 +87,42 @@ async function compare(workload) {
 async function growthOf(workload) {
   const [[name]] = workload.targets;
   const concurrent = workload.operation === 'point';
-  const large = { ...workload, size: workload.size * 10, times: concurrent ? workload.times : Math.ceil(workload.times / 10) };
+  const large = {
+    ...workload,
+    size: workload.size * 10,
+    times: concurrent ? workload.times : Math.ceil(workload.times / 10),
+  };
   const pairs = [];
-  for (let round = 0; round < 6; round++) pairs.push([await measure(name, workload, true), await measure(name, large, true)]);
+  for (let round = 0; round < 6; round++)
+    pairs.push([await measure(name, workload, true), await measure(name, large, true)]);
   // With ten times as many at once, the whole wave is ten times the work.
   const growth = (key) => median(pairs.slice(1).map(([small, big]) => big[key] / small[key])) * (concurrent ? 10 : 1);
   return { wall: growth('wall'), bytes: growth('bytes') };
 }
 
 const chosen = WORKLOADS.filter(({ title }) => new RegExp(flags.only ?? '', 'i').test(title));
-const mapperFolders = chosen.some(({ operation }) => operation === 'startUp') && { 1000: mapperFolder(folder, 1000), 10000: mapperFolder(folder, 10_000) };
+const mapperFolders = chosen.some(({ operation }) => operation === 'startUp') && {
+  1000: mapperFolder(folder, 1000),
+  10000: mapperFolder(folder, 10_000),
+};
 try {
   for (const database of ['mysql', 'postgresql']) await direct(urls[database], ...seedSql(database));
   const sqlite = new Database(urls.sqlite.slice('sqlite:'.length)).exec(seedSql('sqlite').join(';'));
   const results = [];
   for (const workload of chosen) {
     console.error(workload.title);
-    results.push({ ...workload, rounds: await compare(workload), growth: workload.grows && !flags.only ? await growthOf(workload) : undefined });
+    results.push({
+      ...workload,
+      rounds: await compare(workload),
+      growth: workload.grows && !flags.only ? await growthOf(workload) : undefined,
+    });
   }
 
-  const installed = (base, ...names) => names.map((name) => `${name} ${JSON.parse(readFileSync(new URL(`${base}/node_modules/${name}/package.json`, import.meta.url))).version}`);
+  const installed = (base, ...names) =>
+    names.map(
+      (name) =>
+        `${name} ${JSON.parse(readFileSync(new URL(`${base}/node_modules/${name}/package.json`, import.meta.url))).version}`,
+    );
   const versions = [
     `Node ${process.versions.node}`,
     `MariaDB ${(await direct(urls.mysql, 'select version() as v'))[0].v.split('-')[0]}`,

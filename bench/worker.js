@@ -6,7 +6,8 @@ const [module, url, variant] = process.argv.slice(2);
 const contender = await (await import(`./contenders/${module}.js`)).default(url, variant);
 
 const range = (count, make) => Array.from({ length: count }, (_, at) => make(at));
-const eventsOf = (count) => range(count, (at) => ({ kind: `kind ${at % 7}`, amount: at, note: `a note about event ${at}` }));
+const eventsOf = (count) =>
+  range(count, (at) => ({ kind: `kind ${at % 7}`, amount: at, note: `a note about event ${at}` }));
 const idAt = (turn) => ((turn * 7919) % 10_000) + 1;
 
 async function repeat(times, work) {
@@ -17,18 +18,35 @@ async function repeat(times, work) {
 
 /** Each takes a size, and gives the function that does the operation some number of times. */
 const LOOPS = {
-  point: (lanes) => (times) => Promise.all(range(lanes, (lane) => repeat(times / lanes, (turn) => contender.point(idAt(turn * lanes + lane))))),
+  point: (lanes) => (times) =>
+    Promise.all(range(lanes, (lane) => repeat(times / lanes, (turn) => contender.point(idAt(turn * lanes + lane))))),
   flat: (rows) => (times) => repeat(times, () => contender.flat(rows)),
   nested: (authors) => (times) => repeat(times, () => contender.nested(authors)),
-  insert: (rows, events = eventsOf(rows)) => async (times) => void (await repeat(times, () => contender.insert(events))),
-  batch: (rows, events = eventsOf(rows)) => async (times) => void (await repeat(times, () => contender.batch(events))),
+  insert:
+    (rows, events = eventsOf(rows)) =>
+    async (times) =>
+      void (await repeat(times, () => contender.insert(events))),
+  batch:
+    (rows, events = eventsOf(rows)) =>
+    async (times) =>
+      void (await repeat(times, () => contender.batch(events))),
   transaction: () => (times) => contender.transaction((point) => repeat(times, (turn) => point(idAt(turn)))),
   startUp: (folder) => (times) => repeat(times, () => contender.startUp(folder)),
-  render: (count, ids = range(count, idAt)) => (times) => {
-    let result;
-    for (let turn = 0; turn < times; turn++) result = contender.render({ name: 'Ann', email: 'ann@example.com', minAge: 18 + (turn & 1), maxAge: 65, minScore: 0.5, ids });
-    return result;
-  },
+  render:
+    (count, ids = range(count, idAt)) =>
+    (times) => {
+      let result;
+      for (let turn = 0; turn < times; turn++)
+        result = contender.render({
+          name: 'Ann',
+          email: 'ann@example.com',
+          minAge: 18 + (turn & 1),
+          maxAge: 65,
+          minScore: 0.5,
+          ids,
+        });
+      return result;
+    },
 };
 
 const sorted = (_, value) => (value?.constructor === Object ? Object.fromEntries(Object.entries(value).sort()) : value);
@@ -40,9 +58,21 @@ process.on('message', async ({ operation, size, times, countBytes }) => {
   const [heap, cpu, started] = [process.memoryUsage().heapUsed, process.cpuUsage(), performance.now()];
   const result = await loop(times);
   const [wall, { user, system }] = [performance.now() - started, process.cpuUsage(cpu)];
-  const freed = profiler?.stop().statistics.reduce((sum, { beforeGC, afterGC }) => sum + beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize, 0);
+  const freed = profiler
+    ?.stop()
+    .statistics.reduce(
+      (sum, { beforeGC, afterGC }) => sum + beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
+      0,
+    );
   const bytes = (process.memoryUsage().heapUsed - heap + freed) / times;
-  process.send({ wall: wall / times, cpu: (user + system) / 1000 / times, bytes, digest: createHash('sha1').update(JSON.stringify(result ?? null, sorted)).digest('hex') });
+  process.send({
+    wall: wall / times,
+    cpu: (user + system) / 1000 / times,
+    bytes,
+    digest: createHash('sha1')
+      .update(JSON.stringify(result ?? null, sorted))
+      .digest('hex'),
+  });
 });
 process.on('disconnect', () => process.exit());
 process.send('ready');

@@ -11,5 +11,9 @@ export default function (url) {
     person.createdAt = new Date(`${row.created_at}Z`);
     return person;
   }
-  return { point: (id) => convert(point.get(id)), flat: (last) => flat.all(last).map(convert), nested: (last) => toAuthors(nested.all(last)) };
+  return {
+    point: (id) => convert(point.get(id)),
+    flat: (last) => flat.all(last).map(convert),
+    nested: (last) => toAuthors(nested.all(last)),
+  };
 }

@@ -9,7 +9,16 @@ export default function (uri) {
     point: async (id) => toPerson(await people().where('id', '=', id).executeTakeFirst()),
     flat: async (last) => (await people().where('id', '<=', last).orderBy('id').execute()).map(toPerson),
     nested: async (last) =>
-      toAuthors(await db.selectFrom('author as a').innerJoin('post as p', 'p.author_id', 'a.id').innerJoin('comment as c', 'c.post_id', 'p.id').select(NESTED_COLUMNS).where('a.id', '<=', last).orderBy('a.id').execute()),
+      toAuthors(
+        await db
+          .selectFrom('author as a')
+          .innerJoin('post as p', 'p.author_id', 'a.id')
+          .innerJoin('comment as c', 'c.post_id', 'p.id')
+          .select(NESTED_COLUMNS)
+          .where('a.id', '<=', last)
+          .orderBy('a.id')
+          .execute(),
+      ),
     insert: (events) => db.insertInto('event').values(events).execute(),
     render({ name, email, minAge, maxAge, minScore, ids }) {
       let query = db.selectFrom('person').select('id');

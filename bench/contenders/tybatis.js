@@ -6,7 +6,12 @@ import { createSessionFactory, MapperManager } from '../../dist/index.js';
 export default async function (url, variant) {
   const mappers = new MapperManager({ settings: { mapUnderscoreToCamelCase: true } });
   await mappers.load(new URL('../mapper.xml', import.meta.url));
-  const factory = await createSessionFactory({ url, mappers, pool: variant === 'cached' ? { leakWarningMs: 0 } : undefined, cache: variant === 'cached' && { ttlMs: 3_600_000 } });
+  const factory = await createSessionFactory({
+    url,
+    mappers,
+    pool: variant === 'cached' ? { leakWarningMs: 0 } : undefined,
+    cache: variant === 'cached' && { ttlMs: 3_600_000 },
+  });
   const proxy = factory.getMapper('bench');
   const session = factory.openSession();
   const parser = new XMLParser({ preserveOrder: true, ignoreAttributes: false });
@@ -26,9 +31,13 @@ export default async function (url, variant) {
     insert: (events) => factory.insert('bench.insert', { events }),
     batch: (events) => factory.batch('bench.insertOne', events),
     render: (filter) => mappers.render('bench.search', filter).values,
-    transaction: variant === 'session' ? inSession : (work) => factory.transaction(() => work((id) => factory.selectOne('bench.point', id))),
+    transaction:
+      variant === 'session'
+        ? inSession
+        : (work) => factory.transaction(() => work((id) => factory.selectOne('bench.point', id))),
     async startUp(folder) {
-      if (variant === 'parse') return readdirSync(folder).map((file) => parser.parse(readFileSync(join(folder, file), 'utf8'))).length;
+      if (variant === 'parse')
+        return readdirSync(folder).map((file) => parser.parse(readFileSync(join(folder, file), 'utf8'))).length;
       await (await createSessionFactory({ url, mappers: folder })).close();
       return readdirSync(folder).length;
     },

@@ -1,0 +1,108 @@
+// Installs the package into empty folders, from a tarball and from this repository's HEAD, and uses it as a MySQL user would.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
+import { createDatabase, startMariadb } from '../test/support/servers';
+
+const ROOT = resolve(__dirname, '..');
+const use = (
+  mappers,
+) => `createSessionFactory({ url: process.env.DATABASE_URL, mappers: ${mappers} }).then(async (factory) => {
+  console.log(await factory.selectOne('m.twice', 21));
+  await factory.close();
+});`;
+const FILES = {
+  'package.json': '{ "private": true }',
+  'mapper/m.xml': '<mapper namespace="m"><select id="twice" resultType="int">select 2 * #{n}</select></mapper>',
+  'common.cjs': `const { createSessionFactory } = require('tybatis');\n${use("'mapper'")}`,
+  'module.mjs': `import { createRequire } from 'node:module';
+    import { createSessionFactory, TybatisError } from 'tybatis';
+    import { Mapper } from 'tybatis/decorators';
+    import { Entity } from 'tybatis/entity';
+    import { enableTracing } from 'tybatis/otel';
+    import { redisStore } from 'tybatis/redis';
+    if (createRequire(import.meta.url)('tybatis').TybatisError !== TybatisError) throw new Error('There are two copies.');
+    ${use("'mapper'")}`,
+  'bundled.js': `import { createSessionFactory, MapperManager } from 'tybatis';
+    import xml from './mapper/m.xml';
+    const manager = new MapperManager();
+    manager.loadXml(xml, 'm.xml');
+    ${use('manager')}`,
+  'typed.ts': `import { createSessionFactory } from 'tybatis';\nexport * from 'tybatis/decorators';\nexport * from 'tybatis/entity';\nexport * from 'tybatis/redis';\n${use("'mapper'")}`,
+  'missing.cjs': `for (const url of ['postgres://127.0.0.1/x', 'sqlite::memory:']) require('tybatis').createSessionFactory({ url }).catch((error) => console.log(error.message));`,
+};
+
+function tryInstall(folder, source, url) {
+  const run = (command, ...args) =>
+    execFileSync(command, args, {
+      cwd: folder,
+      env: { ...process.env, DATABASE_URL: url },
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
+  mkdirSync(join(folder, 'mapper'), { recursive: true });
+  for (const [name, text] of Object.entries(FILES)) writeFileSync(join(folder, name), text);
+  run('npm', 'install', source);
+
+  assert.deepEqual(
+    ['pg', 'better-sqlite3', 'ioredis', 'typescript'].filter((name) => existsSync(join(folder, 'node_modules', name))),
+    [],
+  );
+  assert.deepEqual([run('node', 'common.cjs'), run('node', 'module.mjs')], ['42\n', '42\n']);
+  assert.match(run('node', 'missing.cjs'), /npm install pg\n.*npm install better-sqlite3/);
+  assert.match(run('npx', '--no', 'tybatis', 'run', 'm.twice', '--params', '21'), /^42$/m);
+  assert.match(run('npx', '--no', 'tybatis', 'check'), /0 errors/);
+  run(
+    'node',
+    join(ROOT, 'node_modules/typescript/bin/tsc'),
+    '--noEmit',
+    '--strict',
+    '--module',
+    'node16',
+    '--target',
+    'es2022',
+    '--types',
+    'node',
+    '--typeRoots',
+    join(ROOT, 'node_modules/@types'),
+    'typed.ts',
+  );
+
+  buildSync({
+    absWorkingDir: folder,
+    entryPoints: ['bundled.js'],
+    bundle: true,
+    platform: 'node',
+    loader: { '.xml': 'text' },
+    outfile: 'bundle.cjs',
+  });
+  for (const name of ['node_modules', 'mapper']) rmSync(join(folder, name), { recursive: true });
+  assert.equal(run('node', 'bundle.cjs'), '42\n');
+  console.log(`The package works from ${source.startsWith('git') ? 'a git URL' : 'its tarball'}.`);
+}
+
+async function main() {
+  const folder = mkdtempSync(join(tmpdir(), 'tybatis-package-'));
+  const server = await startMariadb();
+  try {
+    const { url } = await createDatabase(server.url);
+    execFileSync('npm', ['pack', '--silent', '--pack-destination', folder], { cwd: ROOT, stdio: 'inherit' });
+    const tarball = join(folder, readdirSync(folder)[0]);
+    for (const tool of [
+      ['publint', '--strict', tarball],
+      ['attw', tarball, '--exclude-entrypoints', 'mapper.xsd'],
+    ])
+      execFileSync('npx', ['--no', '--', ...tool], { cwd: ROOT, stdio: 'inherit' });
+    tryInstall(join(folder, 'from-tarball'), tarball, url);
+    tryInstall(join(folder, 'from-git'), `git+${pathToFileURL(ROOT).href}`, url);
+  } finally {
+    await server.remove();
+    rmSync(folder, { recursive: true });
+  }
+}
+
+void main();
