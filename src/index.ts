@@ -8,6 +8,7 @@ export type { MapperOptions } from './mapper/options';
 export type { Settings } from './mapper/settings';
 export type {
   CallOptions,
+  FactoryStats,
   Page,
   PageRequest,
   Queries,

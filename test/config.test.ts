@@ -135,6 +135,8 @@ test.each([
 
 test.each([
   [{ ulr: 'x' }, 'Did you mean "url"'],
+  [{ host: 'db' }, 'belongs in the URL'],
+  [{ maxRows: 1 }, 'settings: { maxRows'],
   [{ url: undefined }, 'environment variable'],
   [{ settings: { mapUnderscoreToCamelcase: true } }, 'Did you mean "mapUnderscoreToCamelCase"'],
   [{ settings: { timezone: 'Mars/Base' } }, 'Europe/Oslo'],

@@ -1,4 +1,4 @@
-import { eachDatabase, expectFailure } from './support';
+import { eachDatabase, expectFailure, failure } from './support';
 import { BLOG, blogTables } from './support/blog';
 
 const rows = (collection, row = '#{a.name}') =>
@@ -263,6 +263,19 @@ eachDatabase('database errors', (db) => {
     expect(error).toMatchObject({ statementId: 'm.q', outcomeUnknown: false, cause: { code: expect.any(String) } });
     expect(error.stack).toContain('callerOfTheStatement');
     expect(error.message).not.toMatch(/secret|987654/);
+  });
+
+  test.each([
+    ['id = ?', [1], 'rite #{name}'],
+    ['id = :id', [{ id: 1 }], 'write #{name}'],
+    ['id in #{ids}', [{ ids: [1] }], 'in (#{'],
+    ['name = ${name}', [{ name: 'Ann' }], 'write #{name}'],
+    ['id in <foreach collection="ids" open="(" close=")">1</foreach>', [{ ids: [] }], 'empty list matches nothing'],
+    ['id in (#{ids})', [[1]], '{ ids: … }'],
+    ['id = #{id} and name = #{name}', [1, 'Ann'], 'one object'],
+  ])('where %s leads to its fix', async (where, args, advice) => {
+    const factory = await db.factory(`<select id="q">select * from author where ${where}</select>`);
+    expect((await failure(factory.selectMany('q', ...args))).message).toContain(advice);
   });
 
   test('a wrong name stays in the message', async () => {

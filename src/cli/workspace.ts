@@ -95,7 +95,7 @@ export async function openDatabase(setup: Setup, schema: string | undefined): Pr
 }
 
 export async function applySchema(connection: Connection, schema: string): Promise<void> {
-  const sql = decodeText(readBytes(schema), schema);
+  const sql = decodeText(readBytes(schema), schema).replace(/\r(?!\n)/g, '\n');
   await connection
     .control(sql)
     .catch((error: unknown) => Promise.reject(new Misuse(`${schema} does not run on SQLite: ${messageOf(error)}`)));

@@ -4,10 +4,12 @@ import type { PoolOptions } from '../driver/pool';
 import type { MapperPath } from '../mapper/files';
 import type { MapperManager } from '../mapper/manager';
 import { MAPPER_OPTION_RULES, type MapperOptions } from '../mapper/options';
+import { SETTING_RULES } from '../mapper/settings';
 import type { Logger, LogOptions } from '../session/observer';
 import type { Plugin } from '../session/plugins';
+import { TybatisError } from '../support/errors';
 import { type Class, isObject } from '../support/kinds';
-import { anything, flag, list, object, type Rule, text } from '../support/options';
+import { anything, checkOptions, flag, list, object, type Rule, text } from '../support/options';
 
 /** A mysql2 pool or a pg Pool of your own. The factory borrows from it, and never ends it. */
 export type DriverPool = { getConnection(...args: never[]): unknown } | { connect(...args: never[]): unknown };
@@ -44,7 +46,7 @@ const listOfType = (type: string): Rule => ({
   accepts: (value) => Array.isArray(value) && value.every((item) => typeof item === type),
 });
 
-export const FACTORY_OPTION_RULES: Readonly<Record<keyof FactoryOptions, Rule>> = {
+const RULES: Readonly<Record<keyof FactoryOptions, Rule>> = {
   ...MAPPER_OPTION_RULES,
   url: text,
   mappers: anything,
@@ -68,3 +70,17 @@ export const FACTORY_OPTION_RULES: Readonly<Record<keyof FactoryOptions, Rule>> 
   plugins: listOfType('function'),
   watch: flag,
 };
+
+export function checkFactoryOptions(options: unknown): void {
+  const fail = (reason: string): never => {
+    throw new TybatisError('INVALID_OPTION', reason);
+  };
+  if (!isObject(options))
+    fail("createSessionFactory takes an object, as in { url: 'sqlite::memory:', mappers: 'mapper' }.");
+  for (const name of Object.keys(options as object)) {
+    if (Object.hasOwn(SETTING_RULES, name)) fail(`"${name}" is a setting. Write settings: { ${name}: … }.`);
+    if (/^(host|port|user|username|password|database)$/.test(name))
+      fail(`"${name}" belongs in the URL: { url: 'mysql://user:password@host:3306/database' }.`);
+  }
+  checkOptions('option', options, RULES);
+}

@@ -11,7 +11,14 @@ const unescape = (text: string): string =>
 /** Reads a Java `.properties` file: UTF-8 or UTF-16 when it is that, and else Latin-1, as in Java. */
 export function readProperties(path: string): Record<string, string> {
   const bytes = readBytes(path);
-  const text = isUtf8(bytes) || bytes.includes(0) ? decodeText(bytes, path, true) : bytes.toString('latin1');
+  // Line by line, so that one comment in another encoding does not garble the values.
+  const byLine = (): string =>
+    bytes
+      .toString('latin1')
+      .replace(/[^\r\n]+/g, (line) =>
+        isUtf8(Buffer.from(line, 'latin1')) ? Buffer.from(line, 'latin1').toString() : line,
+      );
+  const text = isUtf8(bytes) || bytes.includes(0) ? decodeText(bytes, path, true) : byLine();
   const entries: [string, string][] = [];
   let line = '';
   for (const physical of [...text.split(/\r\n?|\n/), '']) {

@@ -7,13 +7,13 @@ import { MapperManager } from '../mapper/manager';
 import { type CatalogOptions, mergeOptions } from '../mapper/options';
 import { MapperError, TybatisError } from '../support/errors';
 import type { Class } from '../support/kinds';
-import { checkOptions, overlay } from '../support/options';
+import { overlay } from '../support/options';
 import { decodeText, readBytes } from '../xml/decode';
 import { readDataConfig } from './data-config';
 import type { FileConfig } from './file-config';
 import { parseJdbcUrl } from './jdbc';
 import { readMybatisConfig } from './mybatis-config';
-import { FACTORY_OPTION_RULES, type FactoryOptions } from './options';
+import { checkFactoryOptions, type FactoryOptions } from './options';
 
 /** The caller's options laid over those of the configuration file. */
 export interface Setup {
@@ -52,7 +52,7 @@ function readConfig({ config, environment, variables = {} }: FactoryOptions): Fi
 }
 
 export async function resolveSetup(options: FactoryOptions, needsDatabase = true): Promise<Setup> {
-  checkOptions('option', options ?? null, FACTORY_OPTION_RULES);
+  checkFactoryOptions(options);
   const file = readConfig(options);
   const ownPool = isDriverPool(options.pool) ? options.pool : undefined;
   if (ownPool && options.url) throw new TybatisError('INVALID_OPTION', 'Give "url" or a pool of your own, not both.');

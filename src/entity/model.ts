@@ -51,7 +51,7 @@ const OPPOSITES: Record<RelationKind, RelationKind> = {
   ManyToMany: 'ManyToMany',
 };
 
-export const snakeCase = (name: string): string =>
+const snakeCase = (name: string): string =>
   name.replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '_').toLowerCase();
 
 const models = new WeakMap<Class, EntityModel>();

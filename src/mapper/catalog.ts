@@ -175,6 +175,11 @@ export class Catalog {
     if (matches.length === 1) return ensure(this.statements, id, () => this.statement(matches[0]));
     if (matches.length > 1)
       throw new TybatisError('UNKNOWN_STATEMENT', `"${id}" could be ${matches.join(' or ')}. Use the full id.`);
+    if (/\s/.test(id))
+      throw new TybatisError(
+        'UNKNOWN_STATEMENT',
+        'A call takes the id of a statement, such as "fruits.byId", and not SQL. Put the SQL in a mapper.',
+      );
     const others = this.declarations.elsewhere.get(id);
     const hint = others
       ? ` It is only written for databaseId ${others.join(' and ')}, and this is ${this.options.databaseId ?? 'not set'}.`

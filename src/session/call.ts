@@ -58,6 +58,12 @@ export const CALL_RULES = {
 const forms = new WeakMap<Shape, Form>();
 
 export function makeCall(catalog: Catalog, id: string, parameter: unknown, options: CallOptions | undefined): Call {
+  if (options != null && typeof options !== 'object') {
+    throw new TybatisError(
+      'INVALID_CALL',
+      'A call takes one parameter and then its options. Pass several values as one object: { id, name }.',
+    );
+  }
   if (options != null) checkOptions('call option', options, CALL_RULES);
   return { catalog, statement: catalog.statement(id), parameter, options: options ?? NO_OPTIONS };
 }

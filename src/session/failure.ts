@@ -3,6 +3,7 @@ import { redact } from '../driver/redact';
 import { DatabaseError, explain, Fault, MapperError, messageOf, TybatisError } from '../support/errors';
 import type { Statement } from '../mapper/model';
 import { describeStatement, type Query } from './call';
+import { hintFor } from './hints';
 import { Interruption } from './interrupt';
 
 const SHOWN_SQL = 2000;
@@ -22,7 +23,7 @@ export function statementFailure(
   const sql = text.sql.replace(/\s*\n\s*/g, '\n    ').trim();
   const lines = [
     `${describeStatement(statement)} failed: ${reason}`,
-    hint,
+    hint ?? (code === 'DATABASE_ERROR' && hintFor(reason, statement, text)),
     outcomeUnknown && 'The write may or may not have been stored.',
     `SQL: ${sql.length > SHOWN_SQL ? `${sql.slice(0, SHOWN_SQL)}…` : sql}`,
   ];

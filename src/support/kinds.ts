@@ -39,7 +39,7 @@ export function describeKind(value: unknown): string {
 }
 
 /** Assigns, and treats `__proto__` as the plain name it is in a database. */
-export function setProperty(target: object, name: string, value: unknown): void {
+function setProperty(target: object, name: string, value: unknown): void {
   if (name !== '__proto__') (target as Bag)[name] = value;
   else Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
 }

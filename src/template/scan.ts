@@ -114,7 +114,7 @@ export class TextScanner {
   }
 }
 
-export function appendText(nodes: SqlNode[], text: string): void {
+function appendText(nodes: SqlNode[], text: string): void {
   const last = nodes.at(-1);
   if (typeof last === 'string') nodes[nodes.length - 1] = last + text;
   else if (text !== '') nodes.push(text);

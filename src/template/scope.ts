@@ -69,7 +69,9 @@ export class Scope {
     if (kind === 'scalar' || name === 'params' || (kind === 'list' && LIST_NAMES.includes(name))) return parameter;
     if (kind === 'object') return absent(parameter, name, strict);
     const known = [...(named?.keys() ?? []), ...(kind === 'list' ? LIST_NAMES : [])];
-    throw new Fault(`there is no parameter "${name}". The known ones are ${known.join(', ')}`);
+    throw new Fault(
+      `there is no parameter "${name}". The known ones are ${known.join(', ')}${kind === 'list' ? `. Pass the list as { ${name}: … }, or use batch() to run the statement for each item` : ''}`,
+    );
   }
 }
 

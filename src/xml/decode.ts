@@ -54,7 +54,7 @@ export function decodeText(bytes: Buffer, name: string, secret = false): string 
       ? bytes.length % 2 === 0 && !/\p{Surrogate}/u.test(text)
       : !text.includes('\ufffd');
   if (valid) return text;
-  const advice = 'Save the file as UTF-8, or declare its real encoding, as in <?xml version="1.0" encoding="GBK"?>.';
+  const advice = `Save the file as UTF-8${/^\s*</.test(text) ? ', or declare its real encoding, as in <?xml version="1.0" encoding="GBK"?>' : ''}.`;
   return fail(`These bytes are not valid ${label}. ${advice}`, text, text.search(/[\ufffd\p{Surrogate}]|$/u));
 }
 

@@ -20,7 +20,7 @@ const CODES: readonly [RegExp, ErrorCode][] = [
   [/^SQLITE_BUSY/, 'TIMEOUT'],
 ];
 
-export const IN_MEMORY = ':memory:';
+const IN_MEMORY = ':memory:';
 
 function loadSqlite(): typeof Sqlite {
   try {

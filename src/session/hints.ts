@@ -1,0 +1,33 @@
+import type { Statement } from '../mapper/model';
+import type { SqlText } from '../sql/sql-text';
+import { tokenize } from '../sql/tokens';
+import { visit } from '../template/nodes';
+
+/** For the usual slips, to which a database only says "syntax error" or "unknown column". */
+export function hintFor(reason: string, statement: Statement, { sql, dialect }: SqlText): string | undefined {
+  const tokens = tokenize(sql, dialect);
+  if (/syntax|incomplete|named parameter/i.test(reason)) {
+    const list = tokens.findIndex(
+      ({ key, parent }, at) =>
+        key === 'in' &&
+        tokens[at + 1]?.key !== '(' &&
+        tokens[parent - 1]?.key !== 'position' &&
+        tokens[at - 1]?.key !== 'lock',
+    );
+    if (list !== -1 && tokens[list + 1]?.kind === 'placeholder') return 'A list needs its brackets: in (#{ids}).';
+    if (list !== -1)
+      return 'An empty <foreach> writes nothing after IN. Write in (#{ids}), where an empty list matches nothing.';
+    if (tokens.some(({ key, end }) => key === '?' || (key === ':' && /\w/.test(sql[end] ?? ''))))
+      return 'If a ? or :name stands for a value, write #{name}.';
+  }
+  let substituted: string | undefined;
+  let previous = '';
+  visit(statement.template.nodes, (node) => {
+    if (typeof node !== 'string' && node.kind === 'substitution' && /(=|\blike)\s*$/i.test(previous))
+      substituted ??= node.formula.text;
+    previous = typeof node === 'string' ? node : '';
+  });
+  return substituted && /syntax|column/i.test(reason)
+    ? `\${${substituted}} is pasted in as SQL. For a value, write #{${substituted}}.`
+    : undefined;
+}
