@@ -170,6 +170,20 @@ eachDatabase('writes', (db) => {
     expect(await factory.selectOne('name', 1)).toBe('y');
   });
 
+  test.each(['#{name}', "nullif(coalesce(#{name}, ''), '')"])(
+    'a batch refuses %s as NULL for a NOT NULL column, in any sql_mode',
+    async (value) => {
+      await db.tables({ tag: 'name varchar(9) not null' });
+      const factory = await db.factory(
+        `<update id="lax">set sql_mode = ''</update><insert id="q">insert into tag (name) values (${value})</insert>`,
+      );
+      await using session = factory.openSession();
+      if (db.pick({ mysql: true, other: false })) await session.update('lax');
+      await expectFailure(session.batch('q', [{ name: 'a' }, { name: null }]), 'NOT_NULL_VIOLATION');
+      expect(await db.column('select name from tag')).toEqual([]);
+    },
+  );
+
   test('an item of a batch sees the key of an earlier one', async () => {
     await db.tables({ node: 'id SERIAL, parent int' });
     const root = {};

@@ -3,7 +3,7 @@ import { partsOf, type SqlText, sqlText } from '../sql/sql-text';
 import { tokenize } from '../sql/tokens';
 import type { Call, BoundCall } from './call';
 import type { Channel } from './channel';
-import { execute } from './execute';
+import { askDatabase, execute } from './execute';
 import { keysSurviveMerging, keyTargetsOf, writeWithKeys } from './generated-keys';
 import type { Scope } from './scope';
 import { isBound, prepareWrite, write } from './write';
@@ -31,7 +31,9 @@ export function runBatch(scope: Scope, calls: readonly Call[]): Promise<number> 
     for (let start = 0; start < calls.length;) {
       const run = mergeableRun(channel, calls, start);
       const merges =
-        run.length > 1 && (!run[0].statement.generatedKeys || (await keysSurviveMerging(channel, run[0], run)));
+        run.length > 1 &&
+        (await refusesNullAlike(channel, run)) &&
+        (!run[0].statement.generatedKeys || (await keysSurviveMerging(channel, run[0], run)));
       if (merges) written += await writeMerged(channel, run);
       else for (const call of run.length > 0 ? run : [calls[start]]) written += await write(scope, call);
       start += run.length || 1;
@@ -60,6 +62,15 @@ function mergeableRun({ engine }: Channel, calls: readonly Call[], start: number
     for (const value of call.values) bytes += (value as { length?: number } | null)?.length ?? 8;
   }
   return run;
+}
+
+/** Outside strict mode, MySQL refuses NULL for a NOT NULL column in one row, but stores 0 or '' for it in many. */
+async function refusesNullAlike(channel: Channel, run: readonly BoundCall[]): Promise<boolean> {
+  const [first] = run;
+  if (first.text.dialect !== 'mysql') return true;
+  const onlyValues = first.text.insert?.rows[0].every((cell) => typeof cell === 'number');
+  if (onlyValues && !run.some(({ values }) => values.includes(null))) return true;
+  return String(await askDatabase(channel, first, 'select @@sql_mode')).includes('STRICT_');
 }
 
 async function writeMerged(channel: Channel, run: readonly BoundCall[]): Promise<number> {

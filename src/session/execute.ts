@@ -1,6 +1,7 @@
 import { cacheKey } from '../cache/entry';
 import { namespaceTag } from '../cache/tags';
 import type { Connection, Outcome } from '../driver/driver';
+import { sqlText } from '../sql/sql-text';
 import { TybatisError } from '../support/errors';
 import type { ResultSet } from '../values/column';
 import type { Call, Query } from './call';
@@ -16,6 +17,18 @@ export interface Answer extends Outcome {
 /** Answers a query from a cache, a replica or the primary, and tells the observers. */
 export function execute(channel: Channel, call: Call, query: Query): Promise<Answer> {
   return channel.engine.observer.active ? observed(channel, call, query) : answer(channel, call, query);
+}
+
+/** One value that we need to know for a call. Caches and observers do not see it. */
+export async function askDatabase(
+  channel: Channel,
+  call: Call,
+  sql: string,
+  values: Query['values'] = [],
+): Promise<unknown> {
+  const text = sqlText(sql, channel.engine.driver.dialect);
+  const { sets } = await channel.use(call, { text, values }, false, (connection) => connection.execute(text, values));
+  return sets[0].rows[0][0];
 }
 
 async function observed(channel: Channel, call: Call, query: Query): Promise<Answer> {

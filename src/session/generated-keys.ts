@@ -13,7 +13,7 @@ import type { ResultSet } from '../values/column';
 import { bigintReader, narrowInteger } from '../values/decode';
 import { type BoundCall, describeStatement, type Query } from './call';
 import type { Channel } from './channel';
-import { execute } from './execute';
+import { askDatabase, execute } from './execute';
 import { assign, locate, type Target, targetIn } from './targets';
 
 /** For each row that is written, where each of its keys goes. */
@@ -117,7 +117,10 @@ export async function writeWithKeys(
     return fromRows(await execute(channel, call, returning), () => names.map((_, at) => at));
   }
 
-  const step = bySerial && targets.length > 1 ? await incrementOf(channel, call) : 1n;
+  const step =
+    bySerial && targets.length > 1
+      ? BigInt((await askDatabase(channel, call, 'select @@auto_increment_increment')) as number)
+      : 1n;
   const outcome = await execute(channel, call, query);
   // An upsert that changes its one row counts 2.
   const complete =
@@ -195,10 +198,4 @@ export async function keysSurviveMerging(
     call.statement.generatedKeys?.properties.length === 1 &&
     calls.every(({ values }) => allNumbered(layout, table, values))
   );
-}
-
-async function incrementOf(channel: Channel, call: BoundCall): Promise<bigint> {
-  const query = { text: sqlText('select @@auto_increment_increment', 'mysql'), values: [] };
-  const { sets } = await channel.use(call, query, false, (connection) => connection.execute(query.text, []));
-  return BigInt(sets[0].rows[0][0] as number);
 }

@@ -9,7 +9,7 @@ import type { Slot } from '../template/nodes';
 import type { ResultSet } from '../values/column';
 import type { BoundCall, Query } from './call';
 import type { Channel } from './channel';
-import { execute } from './execute';
+import { askDatabase, execute } from './execute';
 import { resultFailure } from './failure';
 import { plannerFor } from './planners';
 import { assign, targetOf } from './targets';
@@ -93,11 +93,8 @@ async function asPostgresCalls(channel: Channel, call: BoundCall): Promise<Query
   const { sql, dialect } = call.text;
   const tokens = tokenize(sql, dialect);
   const last = endOfName(tokens, 1);
-  const lookup = { text: sqlText(IS_PROCEDURE, dialect), values: [tokens[last]?.key || tokens[last]?.text] };
-  const { sets } = await channel.use(call, lookup, false, (connection) =>
-    connection.execute(lookup.text, lookup.values),
-  );
-  if (sets[0].rows[0][0] !== false) return call;
+  if ((await askDatabase(channel, call, IS_PROCEDURE, [tokens[last]?.key || tokens[last]?.text])) !== false)
+    return call;
   const values: Query['values'][number][] = [];
   const args = itemsOf(tokens, last + 1)
     .filter(([first]) => call.form.slots[first.slot]?.mode !== 'OUT')
