@@ -1,9 +1,11 @@
 import { type Bag, setPath } from '../support/kinds';
 import type { Row } from '../values/column';
 import { readCell } from './creator';
+import { mergerFor } from './generate-merger';
 import { keyText } from './keys';
 import { type Argument, type Join, type Link, type Plan, planOf } from './plan';
 import type { Planner } from './planner';
+import { Built, Siblings } from './siblings';
 
 /** A property that waits for a nested select or a later result set. */
 export interface Pending {
@@ -18,45 +20,7 @@ export type Preloaded = (link: Link, keys: readonly unknown[]) => unknown;
 /** The objects of maps with an `identity`, by that and their key. */
 export type Identities = Map<string, unknown>;
 
-/** An object that later rows may add to. */
-class Built {
-  key: unknown = null;
-  /** The sibling before it. */
-  previous: Built | undefined = undefined;
-
-  constructor(
-    readonly object: unknown,
-    readonly plan: Plan,
-    readonly children: Siblings[] | undefined,
-  ) {}
-}
-
-/** The objects under one property of one parent, by key. */
-class Siblings {
-  private last: Built | undefined = undefined;
-  /** While keys are numbers that rise, each new one is known to be new, and no Map is needed. */
-  private byKey: Map<unknown, Built> | undefined = undefined;
-
-  constructor(readonly list: unknown[] | undefined) {}
-
-  find(key: unknown): Built | undefined {
-    const { last } = this;
-    if (last === undefined || key === last.key) return last;
-    if (!this.byKey) {
-      if (typeof key === 'number' && typeof last.key === 'number' && key > last.key) return undefined;
-      this.byKey = new Map();
-      for (let built: Built | undefined = last; built; built = built.previous) this.byKey.set(built.key, built);
-    }
-    return this.byKey.get(key);
-  }
-
-  add(key: unknown, built: Built): void {
-    built.key = key;
-    built.previous = this.last;
-    this.last = built;
-    this.byKey?.set(key, built);
-  }
-}
+const ROWS_WORTH_GENERATING = 50;
 
 function anyValue(indexes: readonly number[], row: Row): boolean {
   for (let at = 0; at < indexes.length; at++) if (row[indexes[at]] !== null) return true;
@@ -102,6 +66,11 @@ export class Assembler {
 
   addAll(rows: readonly Row[]): this {
     const { root, merges } = this.planner;
+    const merge = merges && rows.length >= ROWS_WORTH_GENERATING ? mergerFor(root) : undefined;
+    if (merge) {
+      merge(rows, (this.roots ??= new Siblings(undefined)), this.objects, this);
+      return this;
+    }
     if (merges || root.cases || root.map.identity || root.args || root.links.length > 0) {
       for (let at = 0; at < rows.length; at++) this.add(rows[at]);
       return this;
@@ -115,7 +84,7 @@ export class Assembler {
     return this;
   }
 
-  private add(row: Row): void {
+  add(row: Row): void {
     const { root, merges } = this.planner;
     const plan = planOf(root, row);
     const key = merges ? identityOf(root, plan, row) : null;
@@ -183,16 +152,18 @@ export class Assembler {
       }
       const child = this.build(childPlan, row);
       if (!child) continue;
-      if (!isNew && !siblings.list && key !== null) {
-        this.planner.options.warn(
-          `the association "${join.mapping.property}" has several different rows for one parent. The last wins; use <collection> to keep them all.`,
-        );
-      }
+      if (!isNew && !siblings.list && key !== null) this.warnOfReplaced(join);
       if (key !== null) siblings.add(key, child);
       attach(object, join, siblings, child.object);
       found = true;
     }
     return found;
+  }
+
+  warnOfReplaced({ mapping }: Join): void {
+    this.planner.options.warn(
+      `the association "${mapping.property}" has several different rows for one parent. The last wins; use <collection> to keep them all.`,
+    );
   }
 
   private argument(argument: Argument, row: Row): unknown {
