@@ -157,6 +157,23 @@ eachDatabase('entities', (db) => {
     expect([await users.selectAll(), await posts.selectAll()]).toEqual([[], []]);
   });
 
+  test('an id that was rolled back is taken back, so that saving again overwrites no other row', async () => {
+    const [kept, ...lost] = ['kept', 'failed', 'outer', 'nested'].map((name) => make(User, { name }));
+    const refuse = (entity, options) =>
+      expect(
+        factory.transaction(() => users.save(entity).then(() => Promise.reject(new Error('no'))), options),
+      ).rejects.toThrow('no');
+    await expectFailure(users.saveAll([lost[0], { name: 'failed' }]), 'UNIQUE_VIOLATION');
+    await refuse(lost[1]);
+    await factory.transaction(async () => {
+      await users.save(kept);
+      await refuse(lost[2], { propagation: 'nested' });
+    });
+    expect([kept, ...lost].map(({ id }) => id)).toEqual([expect.any(Number), undefined, undefined, undefined]);
+    await users.saveAll(lost);
+    expect((await users.selectAll()).map(({ name }) => name)).toEqual(['kept', 'failed', 'outer', 'nested']);
+  });
+
   test('delete takes an entity or an id, and its join rows', async () => {
     await users.save(ann());
     expect([

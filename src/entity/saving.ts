@@ -84,12 +84,16 @@ export class Saving {
     if (exists)
       return void (Object.keys(values).length > 0 && (await this.calls.update(statementId(part, 'update'), row)));
     await this.calls.insert(statementId(part, 'insert'), row);
-    entity[property] ??= row.key ?? undefined;
-    if (entity[property] == null)
+    const given = entity[property];
+    if (given != null) return;
+    if (row.key === null)
       throw new TybatisError(
         'INVALID_PARAMETER',
         `${part.name}.${property} is not set, and the database does not generate it.`,
       );
+    entity[property] = row.key;
+    // SQLite gives a rolled-back key to the next row, which saving this entity again would then overwrite.
+    this.calls.onRollback(() => Reflect.set(entity, property, given));
   }
 
   private async foreignKey(

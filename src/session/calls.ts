@@ -164,6 +164,11 @@ export abstract class Calls {
     );
   }
 
+  /** Runs `undo` if what has been written so far is rolled back. */
+  onRollback(undo: () => void): void {
+    this.scope().channel.transaction?.undoers.push(undo);
+  }
+
   getMapper(mapper: string | MapperDefinition<unknown> | Class): object {
     return ensure((this.#opened ??= new Map()), mapper, () => {
       if (typeof mapper === 'function') return this.#engine.library.contribution(mapper, 'mapper').open(this);

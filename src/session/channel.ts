@@ -179,6 +179,7 @@ export class Channel {
       `${describeStatement(statement)} made the database commit the transaction so far. A rollback will not undo that part.`,
     );
     transaction.begun = false;
+    transaction.undoers.length = 0;
     return engine.publishWrite([...transaction.tags]);
   }
 
@@ -205,6 +206,7 @@ export class Channel {
       if (transaction.begun) await this.control('commit');
       this.transaction = undefined;
     } catch (error) {
+      if (error instanceof DatabaseError && error.outcomeUnknown) transaction.undoers.length = 0;
       await this.rollback();
       throw error;
     } finally {
@@ -220,6 +222,7 @@ export class Channel {
     const { connection, transaction } = this;
     this.transaction = undefined;
     this.clearCache();
+    transaction?.undo();
     if (!transaction?.begun || !connection) return;
     if (!connection.broken) await connection.control('rollback').catch(() => connection.destroy());
     if (connection.broken) this.release();

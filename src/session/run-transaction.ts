@@ -124,6 +124,7 @@ async function inSavepoint<T>(outer: Scope, work: Work<T>): Promise<T> {
   const savepoint = `savepoint tybatis_${++transaction.savepoints}`;
   await channel.control(savepoint);
   const scope = new Scope(channel, true, outer);
+  const undoersBefore = transaction.undoers.length;
   try {
     const result = await runIn(scope, work);
     transaction.check();
@@ -132,6 +133,7 @@ async function inSavepoint<T>(outer: Scope, work: Work<T>): Promise<T> {
   } catch (error) {
     if (transaction.failure?.kind !== 'gone') {
       channel.clearCache();
+      transaction.undo(undoersBefore);
       transaction.failure = undefined;
       // If this fails, the transaction is marked as gone, and the first error is still the one to report.
       await channel

@@ -26,7 +26,15 @@ export class Transaction {
   /** The namespace caches' mark from before it began. */
   cacheMark: string | undefined;
 
+  /** Each takes back something that was done in memory, should the work that led to it be rolled back. */
+  readonly undoers: (() => void)[] = [];
+
   constructor(readonly mode: TransactionMode) {}
+
+  /** Runs all but the first `kept` undoers, the latest first. */
+  undo(kept = 0): void {
+    for (const undoer of this.undoers.splice(kept).reverse()) undoer();
+  }
 
   /** The first failure is the one to report, unless a later one is beyond repair. */
   fail(kind: Failure['kind'], error: unknown): void {
