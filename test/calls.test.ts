@@ -63,6 +63,13 @@ eachDatabase('selects', (db) => {
     await expectFailure(factory.selectPage('names', null, { page: 0, size: 2 }), 'INVALID_OPTION', '"page"');
   });
 
+  test('selectPage takes a union that is ordered by a label', async () => {
+    const factory = await db.factory(
+      '<select id="q" resultType="int">select id as n, 1 + 1 from author union select id, 2 from post order by n desc</select>',
+    );
+    expect(await factory.selectPage('q', null, { page: 2, size: 2 })).toMatchObject({ items: [4, 3], total: 6 });
+  });
+
   test('selectPage pages parents, in the order of the select', async () => {
     const factory = await db.factory(`${BLOG}
       <select id="mixed" resultMap="withPosts">select a.id, a.name, p.title, p.id from author a join post p on p.author_id = a.id where p.id > #{id} order by p.id desc</select>`);

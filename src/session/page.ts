@@ -1,6 +1,7 @@
+import { Labels } from '../hydrate/labels';
 import type { Plan } from '../hydrate/plan';
 import { hasJoins } from '../mapper/model';
-import { placeholderAt } from '../sql/dialect';
+import { type Dialect, placeholderAt, quoteName } from '../sql/dialect';
 import { sqlText } from '../sql/sql-text';
 import { MapperError } from '../support/errors';
 import type { Bound, Column, ResultSet, Row } from '../values/column';
@@ -41,9 +42,20 @@ export async function selectPage(scope: Scope, call: BoundCall, page: number, si
   return { items, total, page, size, pages: Math.ceil(total / size) };
 }
 
-/** Wraps a select as a table whose columns are named by position, so that any select can be counted and cut. */
+/** A table's columns need short and distinct names. A label stays where it can, for MariaDB's ORDER BY of a UNION. */
+function columnNames(columns: readonly Column[], dialect: Dialect): string[] {
+  const labels = new Labels(columns);
+  return columns.map(({ name }, at) =>
+    labels.indexOf(name) === at && /^[\p{L}\p{N}_$]+$/u.test(name) && Buffer.byteLength(name) < 64
+      ? quoteName(name, dialect)
+      : `tybatis_${at}`,
+  );
+}
+
+/** Wraps a select as a table, so that any select can be counted and cut. */
 class Pager {
   private readonly keys: readonly number[];
+  private readonly names: readonly string[];
 
   constructor(
     private readonly scope: Scope,
@@ -57,6 +69,7 @@ class Pager {
     } catch (error) {
       throw resultFailure(error, call.statement);
     }
+    this.names = columnNames(columns, call.text.dialect);
     this.keys = root?.keyIndexes ?? [];
     if (root && this.keys.length === 0)
       throw new MapperError(
@@ -67,7 +80,7 @@ class Pager {
   }
 
   async count(): Promise<{ rows: number; total: number }> {
-    const parents = `select sum(n), count(*) from (select count(*) as n from tybatis_page group by ${this.grouping()}) parents`;
+    const parents = `select sum(tybatis_n), count(*) from (select count(*) as tybatis_n from tybatis_page group by ${this.grouping()}) parents`;
     const [[rows, total]] = (
       await this.query(this.keys.length > 0 ? parents : 'select count(*), count(*) from tybatis_page', false)
     ).rows;
@@ -95,7 +108,7 @@ class Pager {
     const firstSeen =
       this.call.text.dialect === 'mysql'
         ? `select distinct ${list} from tybatis_page`
-        : `select ${list} from (select ${list}, row_number() over () as n from tybatis_page) numbered group by ${list} order by min(n)`;
+        : `select ${list} from (select ${list}, row_number() over () as tybatis_n from tybatis_page) numbered group by ${list} order by min(tybatis_n)`;
     const { rows, columns } = await this.query(firstSeen + bounds, true, [size, offset]);
     const keys = rows.map((row) =>
       row.map((value, at) => (isClockTime(value, columns[at]) ? wallClockText(value) : value)),
@@ -105,7 +118,7 @@ class Pager {
       this.keys
         .map((index, at) =>
           key[at] === null
-            ? `c${index} is null`
+            ? `${this.names[index]} is null`
             : `${this.exact(index)} = ${this.marker(values.push(key[at] as Bound) - 1)}`,
         )
         .join(' and ');
@@ -121,7 +134,7 @@ class Pager {
   /** Keys are told apart by their exact text, as they are when rows become objects. */
   private exact(index: number): string {
     const ignoresCase = this.call.text.dialect === 'mysql' && this.columns[index].kind === 'text';
-    return ignoresCase ? `cast(convert(c${index} using utf8mb4) as binary)` : `c${index}`;
+    return ignoresCase ? `cast(convert(${this.names[index]} using utf8mb4) as binary)` : this.names[index];
   }
 
   private grouping(): string {
@@ -138,8 +151,7 @@ class Pager {
 
   private async query(select: string, ordered: boolean, more: readonly Bound[] = []): Promise<ResultSet> {
     const { text, values } = this.call;
-    const names = this.columns.map((_, at) => `c${at}`).join(', ');
-    const sql = `with tybatis_page (${names}) as (${text.sql}${ordered && !text.limited ? NO_LIMIT[text.dialect] : ''}) ${select}`;
+    const sql = `with tybatis_page (${this.names.join(', ')}) as (${text.sql}${ordered && !text.limited ? NO_LIMIT[text.dialect] : ''}) ${select}`;
     return (
       await execute(this.scope.channel, this.call, { text: sqlText(sql, text.dialect), values: [...values, ...more] })
     ).sets[0];
