@@ -183,6 +183,26 @@ eachDatabase('values', (db) => {
     ).toBe(count);
   });
 
+  test.each([
+    ['i', 'INTEGER', null, null],
+    ['amount', 'INTEGER', 1.5, '1.50'],
+    ['amount', 'DECIMAL', '0.10', '0.10'],
+    ['ratio', 'DOUBLE', null, null],
+    ['day', 'DATE', '2020-01-31', '2020-01-31'],
+    ['clock', 'TIME', '01:02:03', '01:02:03'],
+    ['moment', 'TIMESTAMP', null, null],
+  ])('a CASE or a union gives %s a %s of %j', async (column, jdbcType, value, stored) => {
+    const bound = `#{value, jdbcType=${jdbcType}}`;
+    const factory = await holding(
+      ROW,
+      `<update id="case">update v set ${column} = case i when -7 then ${bound} end</update>
+      <insert id="union">insert into v (${column}) select ${bound} union all select ${bound}</insert>`,
+    );
+    await factory.update('case', { value });
+    await factory.insert('union', { value });
+    expect(await factory.selectMany('one', { column })).toEqual([stored, stored, stored]);
+  });
+
   test('an alias keeps its letter case, and a selected value its type', async () => {
     const factory = await holding(
       ROW,

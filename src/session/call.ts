@@ -1,7 +1,6 @@
 import type { Catalog } from '../mapper/catalog';
 import type { Statement } from '../mapper/model';
-import { joinParts } from '../sql/dialect';
-import { SqlText } from '../sql/sql-text';
+import type { SqlText } from '../sql/sql-text';
 import { explain, MapperError, TybatisError } from '../support/errors';
 import { checkOptions, flag, milliseconds, object, whole } from '../support/options';
 import { describePlace } from '../support/place';
@@ -10,6 +9,7 @@ import type { Shape } from '../template/write';
 import { toBound, writerFor } from '../values/bind';
 import type { Bound, Convert } from '../values/column';
 import type { CallOptions } from './api';
+import { typedText } from './typed-text';
 
 /** SQL and its values, ready for the driver. */
 export interface Query {
@@ -122,7 +122,7 @@ export function withoutCallEscape(shape: Shape): {
 
 function formOf(shape: Shape, statement: Statement, { dialect, registry }: Catalog): Form {
   const { parts, slots, resultSlot } = withoutCallEscape(shape);
-  const text = new SqlText(joinParts(parts, dialect), dialect);
+  const text = typedText(parts, slots, dialect);
   if (text.compound && shape.foreignSemicolon) {
     throw new TybatisError(
       'INVALID_PARAMETER',

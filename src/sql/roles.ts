@@ -6,10 +6,11 @@ import { isName, type Token, words } from './tokens';
  * What tells the database a bound value's type:
  * - `column`: it is stored in, or compared with, something that has a type;
  * - `arithmetic`: it is added, multiplied and so on, so its own type decides the precision;
- * - `operand`: it stands anywhere else that its own type matters, as in a function or a CASE;
+ * - `result`: it is what a CASE, a select or a row of VALUES gives;
+ * - `operand`: it stands anywhere else that its own type matters, as in a function;
  * - `untyped`: nothing does, as in `? is null`.
  */
-export type Role = 'column' | 'arithmetic' | 'operand' | 'untyped';
+export type Role = 'column' | 'arithmetic' | 'result' | 'operand' | 'untyped';
 
 export const COMPARISONS = words('= <> != < > <= >= <=> like ilike between');
 const ARITHMETIC = words('+ - * / % div mod ^ & |');
@@ -35,5 +36,10 @@ function roleAt(tokens: readonly Token[], index: number): Role {
   if (before === '||' || after === '||') return 'operand';
   if (COMPARISONS.has(before)) return typed(tokens[index - 2]) ? 'column' : 'operand';
   if (before === 'and' && tokens[index - 3]?.key === 'between') return 'column';
-  return COMPARISONS.has(after) && typed(tokens[index + 2]) ? 'column' : 'operand';
+  if (COMPARISONS.has(after)) return typed(tokens[index + 2]) ? 'column' : 'operand';
+  const { parent } = tokens[index];
+  const inCall = isName(tokens[parent - 1]) && owner !== 'values' && tokens[parent + 1].key !== 'select';
+  return ['then', 'else', 'select'].includes(before) || (!inCall && (before === '(' || before === ','))
+    ? 'result'
+    : 'operand';
 }

@@ -1,6 +1,6 @@
 import type { DescribedColumn, TableColumn } from '../../driver/driver';
 import { withoutCallEscape } from '../../session/call';
-import { joinParts } from '../../sql/dialect';
+import { typedText } from '../../session/typed-text';
 import { SqlText } from '../../sql/sql-text';
 import { isName, tokenize, words } from '../../sql/tokens';
 import { DatabaseError, messageOf } from '../../support/errors';
@@ -43,7 +43,7 @@ export class Describer {
   async describe(shape: Shape): Promise<Described> {
     const { dialect } = this.database.driver;
     const { parts, slots } = withoutCallEscape(shape);
-    const text = new SqlText(joinParts(parts, dialect), dialect);
+    const text = typedText(parts, slots, dialect);
     let verdict: Verdict | undefined;
     for (const piece of text.compound ? text.pieces.map((each) => each.text) : [text]) {
       const own = await ensure(this.verdicts, piece.sql, () => this.judge(piece));
@@ -83,7 +83,7 @@ export class Describer {
     if (verb === 'call') return { kind: 'unchecked', reason: 'a procedure is only resolved when it runs' };
     if (!PREPARABLE.has(verb) && OTHER_VERBS.has(verb))
       return { kind: 'unchecked', reason: `${verb.toUpperCase()} can only be judged by running it` };
-    const free = text.roles.some((role) => role === 'operand' || role === 'arithmetic');
+    const free = text.roles.some((role) => role !== 'column' && role !== 'untyped');
     let first: unknown;
     for (const sample of SAMPLES) {
       try {

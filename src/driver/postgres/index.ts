@@ -20,6 +20,10 @@ const CODES: Record<string, ErrorCode | undefined> = {
   '55P03': 'TIMEOUT',
   '25P02': 'TRANSACTION_ABORTED',
 };
+const HINTS: Record<string, string | undefined> = {
+  '42P18': 'Cast that placeholder, as in #{name}::text.',
+  '42804': 'If that is a placeholder, give its type, as in #{price, jdbcType=DECIMAL} or #{id}::uuid.',
+};
 const SETTINGS = ['TimeZone', 'DateStyle', 'bytea_output'];
 const READ_SETTINGS = `select ${SETTINGS.map((name) => `current_setting('${name}')`).join(', ')}`;
 const WRITE_SETTINGS = `select ${SETTINGS.map((name, at) => `set_config('${name}', $${at + 1}, false)`).join(', ')}`;
@@ -113,8 +117,7 @@ export class PostgresDriver implements Driver, PgHost {
   diagnose(error: unknown): Diagnosis {
     if (isFatal(error)) return { code: 'CONNECTION_LOST' };
     const { code = '' } = error as { code?: string };
-    const hint = code === '42P18' ? 'Cast that placeholder, as in #{name}::text.' : undefined;
-    return { code: CODES[code] ?? 'DATABASE_ERROR', hint };
+    return { code: CODES[code] ?? 'DATABASE_ERROR', hint: HINTS[code] };
   }
 }
 

@@ -1,0 +1,28 @@
+import { type Dialect, joinParts } from '../sql/dialect';
+import { SqlText } from '../sql/sql-text';
+import type { Slot } from '../template/nodes';
+
+const CASTS: readonly [jdbcType: RegExp, before: string, after: string][] = [
+  // A cast would round a number that its mapper wrongly calls an integer.
+  [/INT$|^INTEGER$/, ' coalesce(', ', null::int)'],
+  [/^(DECIMAL|NUMERIC)$/, '', '::numeric '],
+  [/^(DOUBLE|FLOAT|REAL)$/, '', '::float8 '],
+  [/^DATE$/, '', '::date '],
+  [/^TIME$/, '', '::time '],
+  [/^TIMESTAMP/, '', '::timestamptz '],
+];
+
+/** As the result of a CASE, a select or a VALUES list, PostgreSQL takes a null, a decimal or a day for text. */
+function withCasts(parts: readonly string[], slots: readonly Slot[], { roles }: SqlText): string[] {
+  const casts = slots.map(({ jdbcType = '' }, at) =>
+    roles[at] === 'result' ? CASTS.find(([names]) => names.test(jdbcType)) : undefined,
+  );
+  return parts.map((part, at) => (casts[at - 1]?.[2] ?? '') + part + (casts[at]?.[1] ?? ''));
+}
+
+/** The SQL of a shape, in which the database can tell each placeholder's `jdbcType`. */
+export function typedText(parts: readonly string[], slots: readonly Slot[], dialect: Dialect): SqlText {
+  const text = new SqlText(joinParts(parts, dialect), dialect);
+  if (dialect !== 'postgresql' || !text.roles.includes('result')) return text;
+  return new SqlText(joinParts(withCasts(parts, slots, text), dialect), dialect);
+}
