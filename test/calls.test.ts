@@ -83,6 +83,17 @@ eachDatabase('selects', (db) => {
     expect((await pages('mixed', 0)).flatMap(({ items }) => items)).toEqual(await factory.selectMany('mixed', 0));
   });
 
+  test('selectPage finds parents by a single-precision key', async () => {
+    await db.tables(
+      { reading: `level ${db.pick({ mysql: 'float', other: 'real' })}, n int` },
+      'insert into reading values (1.1, 1), (1.1, 2), (2.2, 3)',
+    );
+    const factory =
+      await db.factory(`<resultMap id="r" type="T"><id column="level" property="level"/><collection property="ns" ofType="int"><result column="n"/></collection></resultMap>
+      <select id="q" resultMap="r">select * from reading order by n</select>`);
+    expect((await factory.selectPage('q', null, { page: 1, size: 1 })).items).toEqual([{ level: 1.1, ns: [1, 2] }]);
+  });
+
   test('selectPage agrees with selectMany on a large join with a key of text and a date', async () => {
     await db.tables(
       { big: 'tag varchar(9), day date, n int' },

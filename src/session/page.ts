@@ -110,9 +110,7 @@ class Pager {
         ? `select distinct ${list} from tybatis_page`
         : `select ${list} from (select ${list}, row_number() over () as tybatis_n from tybatis_page) numbered group by ${list} order by min(tybatis_n)`;
     const { rows, columns } = await this.query(firstSeen + bounds, true, [size, offset]);
-    const keys = rows.map((row) =>
-      row.map((value, at) => (isClockTime(value, columns[at]) ? wallClockText(value) : value)),
-    );
+    const keys = rows.map((row) => row.map((value, at) => this.asBound(value, columns[at])));
     const values: Bound[] = [];
     const equals = (key: Row): string =>
       this.keys
@@ -129,6 +127,12 @@ class Pager {
     // IS TRUE keeps MySQL from building an index on the subquery, through which it would read rows in another order.
     const condition = keys.length === 0 ? '1 = 0' : this.call.text.dialect === 'mysql' ? `(${filter}) is true` : filter;
     return this.labelled(await this.query(`select * from tybatis_page where ${condition}`, true, values));
+  }
+
+  private asBound(key: unknown, column: Column): unknown {
+    if (isClockTime(key, column)) return wallClockText(key);
+    // Text takes the column's type, and the number 1.1 is not equal to a REAL 1.1.
+    return typeof key === 'number' && this.call.text.dialect === 'postgresql' ? String(key) : key;
   }
 
   /** Keys are told apart by their exact text, as they are when rows become objects. */
