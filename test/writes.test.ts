@@ -292,6 +292,13 @@ eachDatabase('database errors', (db) => {
     expect((await failure(factory.selectMany('q', ...args))).message).toContain(advice);
   });
 
+  test('an empty <set> is named as the cause', async () => {
+    const factory = await db.factory(
+      '<update id="q">update author <set><if test="name != null">name = #{name}</if></set> where id = 1</update>',
+    );
+    await expectFailure(factory.update('q', {}), 'DATABASE_ERROR', '<set> came out empty');
+  });
+
   test('a wrong name stays in the message', async () => {
     await expectFailure(
       (await db.factory('<select id="q">select nmae from author where name = #{n}</select>')).selectOne('q', 'x'),

@@ -7,6 +7,8 @@ import { visit } from '../template/nodes';
 export function hintFor(reason: string, statement: Statement, { sql, dialect }: SqlText): string | undefined {
   const tokens = tokenize(sql, dialect);
   if (/syntax|incomplete|named parameter/i.test(reason)) {
+    if (tokens[0]?.key === 'update' && !tokens.some(({ key }) => key === 'set'))
+      return 'The <set> came out empty: the parameter has none of the properties that it tests.';
     const list = tokens.findIndex(
       ({ key, parent }, at) =>
         key === 'in' &&
