@@ -46,6 +46,13 @@ test('tybatis init starts a project that runs, checks and compiles', async () =>
   ]);
 });
 
+test('a project that init makes in a folder installs tybatis from the same source', async () => {
+  const { folder, tybatis } = project({ 'package.json': '{ "dependencies": { "tybatis": "file:vendor/t.tgz" } }' });
+  await tybatis('init', 'app');
+  const { dependencies } = JSON.parse(readFileSync(join(folder, 'app/package.json'), 'utf8'));
+  expect(dependencies.tybatis).toBe('file:../vendor/t.tgz');
+});
+
 test('the manual names every element, attribute, setting and error code', () => {
   const unnamed = (page, names) => names.filter((name) => !new RegExp(`[\`<]${name}\\b`).test(read(page)));
   const ofGrammar = (grammar) =>

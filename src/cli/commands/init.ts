@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { parseAddress } from '../../driver/address';
 import { manifest } from '../manifest';
 import { writeNewFiles } from '../new-files';
@@ -86,7 +86,11 @@ export function init(folder: string | undefined, { url, force }: InitFlags): num
     },
     dependencies: {
       ...own.dependencies,
-      ...missing({ tybatis: `^${manifest.version}`, 'better-sqlite3': '^12.11.1', ...(needsPg && { pg: '^8.23.1' }) }),
+      ...missing({
+        tybatis: ownSource(folder ?? '.'),
+        'better-sqlite3': '^12.11.1',
+        ...(needsPg && { pg: '^8.23.1' }),
+      }),
     },
     devDependencies: {
       ...own.devDependencies,
@@ -99,6 +103,13 @@ export function init(folder: string | undefined, { url, force }: InitFlags): num
     `Added what was missing to ${at('package.json')}.\n\nNext: ${folder ? `cd ${folder} && ` : ''}npm install && ${start}\nIt runs on SQLite, or on the database in DATABASE_URL.`,
   );
   return 0;
+}
+
+/** The new project gets tybatis from where the current one did, which may be a tarball or a git URL. */
+function ownSource(folder: string): string {
+  const { dependencies, devDependencies } = readManifest('package.json');
+  const source = dependencies?.tybatis ?? devDependencies?.tybatis ?? `^${manifest.version}`;
+  return source.replace(/(?<=^file:).*/, (path) => relative(folder, path).replaceAll('\\', '/'));
 }
 
 function readManifest(
