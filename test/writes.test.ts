@@ -287,16 +287,18 @@ eachDatabase('database errors', (db) => {
     ['id in <foreach collection="ids" open="(" close=")">1</foreach>', [{ ids: [] }], 'empty list matches nothing'],
     ['id in (#{ids})', [[1]], '{ ids: … }'],
     ['id = #{id} and name = #{name}', [1, 'Ann'], 'one object'],
+    ['id = #{id}', [1, { signal: new AbortController() }], "controller's .signal"],
   ])('where %s leads to its fix', async (where, args, advice) => {
     const factory = await db.factory(`<select id="q">select * from author where ${where}</select>`);
     expect((await failure(factory.selectMany('q', ...args))).message).toContain(advice);
   });
 
-  test('an empty <set> is named as the cause', async () => {
-    const factory = await db.factory(
-      '<update id="q">update author <set><if test="name != null">name = #{name}</if></set> where id = 1</update>',
-    );
-    await expectFailure(factory.update('q', {}), 'DATABASE_ERROR', '<set> came out empty');
+  test.each([
+    ['update author <set><if test="name != null">name = #{name}</if></set> where id = 1', {}, '<set> came out empty'],
+    [`insert into author (name) ${rows('list')}`, [], 'no row after VALUES'],
+  ])('what came out empty in %s is named as the cause', async (sql, parameter, cause) => {
+    const factory = await db.factory(`<update id="q">${sql}</update>`);
+    await expectFailure(factory.update('q', parameter), 'DATABASE_ERROR', cause);
   });
 
   test('a wrong name stays in the message', async () => {

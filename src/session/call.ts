@@ -2,7 +2,7 @@ import type { Catalog } from '../mapper/catalog';
 import type { Statement } from '../mapper/model';
 import type { SqlText } from '../sql/sql-text';
 import { explain, MapperError, TybatisError } from '../support/errors';
-import { checkOptions, flag, milliseconds, object, whole } from '../support/options';
+import { abortSignal, checkOptions, flag, milliseconds, whole } from '../support/options';
 import { describePlace } from '../support/place';
 import type { Slot } from '../template/nodes';
 import type { Shape } from '../template/write';
@@ -50,7 +50,7 @@ export const CALL_RULES = {
   offset: whole(0),
   limit: whole(0),
   timeoutMs: milliseconds(0),
-  signal: object,
+  signal: abortSignal,
   useCache: flag,
   allowFullTable: flag,
 };

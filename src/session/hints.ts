@@ -9,6 +9,8 @@ export function hintFor(reason: string, statement: Statement, { sql, dialect }: 
   if (/syntax|incomplete|named parameter/i.test(reason)) {
     if (tokens[0]?.key === 'update' && !tokens.some(({ key }) => key === 'set'))
       return 'The <set> came out empty: the parameter has none of the properties that it tests.';
+    if (tokens.some(({ key }, at) => key === 'values' && tokens[at + 1]?.key !== '('))
+      return 'An empty <foreach> writes no row after VALUES. Skip the call, or use batch(), which takes an empty list.';
     const list = tokens.findIndex(
       ({ key, parent }, at) =>
         key === 'in' &&

@@ -35,7 +35,8 @@ export function describeKind(value: unknown): string {
   if (value == null) return 'null';
   if (Array.isArray(value)) return 'an array';
   if (isPlainObject(value)) return 'an object';
-  return isObject(value) ? `an instance of ${value.constructor?.name}` : `a ${typeof value}`;
+  if (!isObject(value)) return `a ${typeof value}`;
+  return `an instance of ${value.constructor?.name || Object.prototype.toString.call(value).slice(8, -1)}`;
 }
 
 /** Assigns, and treats `__proto__` as the plain name it is in a database. */

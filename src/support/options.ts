@@ -13,6 +13,10 @@ export const flag: Rule = { expected: 'true or false', accepts: (value) => typeo
 export const text: Rule = { expected: 'a string', accepts: (value) => typeof value === 'string' };
 export const object: Rule = { expected: 'an object', accepts: isObject };
 export const list: Rule = { expected: 'an array', accepts: Array.isArray };
+export const abortSignal: Rule = {
+  expected: "an AbortSignal, such as a controller's .signal",
+  accepts: (value) => isObject(value) && typeof value.addEventListener === 'function',
+};
 
 export function whole(least: number, most = Number.MAX_SAFE_INTEGER): Rule {
   return {
