@@ -1,5 +1,6 @@
 // npm run bench [-- --only <regexp> --rounds <n> --write]. It needs MariaDB and PostgreSQL installed, and starts its own.
 import { fork } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
@@ -64,7 +65,13 @@ async function measure(name, { operation, size, times, writes }, countBytes) {
   return stored ? { ...result, digest: JSON.stringify(stored) } : result;
 }
 
-/** Every round runs every contender, starting with a different one each time. */
+/** A contender is slowed by what the one before it leaves running, so none may always follow the same. */
+function shuffled(names, round) {
+  const rank = (name) => createHash('sha1').update(`${round} ${name}`).digest().readUInt32BE();
+  return names.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** Every round runs every contender. */
 async function compare(workload) {
   const { contenders, title } = workload;
   const rounds = Object.fromEntries(contenders.map((name) => [name, []]));
@@ -72,8 +79,7 @@ async function compare(workload) {
   const share = workload.times === 1 ? 3 : 1;
   for (let round = -Math.ceil(WARM_UP_ROUNDS / share); round < Number(flags.rounds) / share; round++) {
     const digests = new Map();
-    for (const at of contenders.keys()) {
-      const name = contenders[(at + round + WARM_UP_ROUNDS) % contenders.length];
+    for (const name of shuffled(contenders, round)) {
       const result = await measure(name, workload);
       digests.set(name, result.digest);
       if (round >= 0) rounds[name].push(result);
