@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
+const DEFAULT_PORTS = { 'mysql:': 3306, 'mariadb:': 3306, 'postgres:': 5432, 'postgresql:': 5432 };
+
 /** A TCP relay in front of a test server, which can cut or freeze its connections. */
 export async function relayTo(url) {
   const target = new URL(url);
@@ -19,7 +21,7 @@ export async function relayTo(url) {
   };
   const server = createServer((client) => {
     if (relay.refusing) return client.destroy();
-    const upstream = connect(Number(target.port), target.hostname);
+    const upstream = connect(Number(target.port) || DEFAULT_PORTS[target.protocol], target.hostname);
     for (const [socket, other] of [
       [client, upstream],
       [upstream, client],
