@@ -12,17 +12,17 @@ const CASTS: readonly [jdbcType: RegExp, before: string, after: string][] = [
   [/^TIMESTAMP/, '', '::timestamptz '],
 ];
 
-/** As the result of a CASE, a select or a VALUES list, PostgreSQL takes a null, a decimal or a day for text. */
-function withCasts(parts: readonly string[], slots: readonly Slot[], { roles }: SqlText): string[] {
-  const casts = slots.map(({ jdbcType = '' }, at) =>
-    roles[at] === 'result' ? CASTS.find(([names]) => names.test(jdbcType)) : undefined,
-  );
-  return parts.map((part, at) => (casts[at - 1]?.[2] ?? '') + part + (casts[at]?.[1] ?? ''));
-}
-
-/** The SQL of a shape, in which the database can tell each placeholder's `jdbcType`. */
+/**
+ * The SQL of a shape, in which the database can tell each placeholder's `jdbcType`. As the result of a CASE, a select or
+ * a VALUES list, PostgreSQL would take a null, a decimal or a day for text.
+ */
 export function typedText(parts: readonly string[], slots: readonly Slot[], dialect: Dialect): SqlText {
   const text = new SqlText(joinParts(parts, dialect), dialect);
-  if (dialect !== 'postgresql' || !text.roles.includes('result')) return text;
-  return new SqlText(joinParts(withCasts(parts, slots, text), dialect), dialect);
+  if (dialect !== 'postgresql') return text;
+  const casts = slots.map(({ jdbcType = '' }, at) =>
+    text.roles[at] === 'result' ? CASTS.find(([names]) => names.test(jdbcType)) : undefined,
+  );
+  if (!casts.some(Boolean)) return text;
+  const withCasts = parts.map((part, at) => (casts[at - 1]?.[2] ?? '') + part + (casts[at]?.[1] ?? ''));
+  return new SqlText(joinParts(withCasts, dialect), dialect);
 }
