@@ -53,6 +53,11 @@ test('a project that init makes in a folder installs tybatis from the same sourc
   expect(dependencies.tybatis).toBe('file:../vendor/t.tgz');
 });
 
+test('init writes nothing when it cannot read the current package.json', async () => {
+  const { folder, tybatis } = project({ 'package.json': '{ broken' });
+  expect([(await tybatis('init', 'app')).code, readdirSync(folder)]).toEqual([2, ['package.json']]);
+});
+
 test('the manual names every element, attribute, setting and error code', () => {
   const unnamed = (page, names) => names.filter((name) => !new RegExp(`[\`<]${name}\\b`).test(read(page)));
   const ofGrammar = (grammar) =>

@@ -63,6 +63,7 @@ export function init(folder: string | undefined, { url, force }: InitFlags): num
   const at = (path: string): string => join(folder ?? '.', path);
   const needsPg = url !== undefined && parseAddress(url).dialect === 'postgresql';
   const own = readManifest(at('package.json'));
+  const source = ownSource(folder ?? '.');
   const files = new Map([
     [at('mapper/notes.xml'), MAPPER],
     [at('schema.sql'), `${TABLE};\n`],
@@ -87,7 +88,7 @@ export function init(folder: string | undefined, { url, force }: InitFlags): num
     dependencies: {
       ...own.dependencies,
       ...missing({
-        tybatis: ownSource(folder ?? '.'),
+        tybatis: source,
         'better-sqlite3': '^12.11.1',
         ...(needsPg && { pg: '^8.23.1' }),
       }),
