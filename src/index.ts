@@ -19,7 +19,7 @@ export type {
   TransactionOptions,
 } from './session/api';
 export { defineMapper, type MapperDefinition } from './session/define-mapper';
-export type { Logger, StatementEvent } from './session/observer';
-export type { Plugin } from './session/plugins';
+export type { Logger, StatementEvent } from './engine/observer';
+export type { Plugin } from './execute/plugins';
 export { DatabaseError, type ErrorCode, MapperError, TybatisError } from './support/errors';
 export type { TypeHandler } from './values/registry';

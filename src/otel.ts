@@ -1,6 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type * as Otel from '@opentelemetry/api';
-import { STATEMENT_CHANNEL, type StatementEvent } from './session/observer';
+import { STATEMENT_CHANNEL, type StatementEvent } from './engine/observer';
 import { TybatisError } from './support/errors';
 import { missingPeer } from './support/optional';
 

@@ -1,12 +1,12 @@
 import type { CacheOptions } from '../cache/connection-cache';
 import type { CacheStore } from '../cache/store';
 import type { PoolOptions } from '../driver/pool';
+import type { Logger, LogOptions } from '../engine/observer';
+import type { Plugin } from '../execute/plugins';
 import type { MapperPath } from '../mapper/files';
 import type { MapperManager } from '../mapper/manager';
 import { MAPPER_OPTION_RULES, type MapperOptions } from '../mapper/options';
 import { SETTING_RULES } from '../mapper/settings';
-import type { Logger, LogOptions } from '../session/observer';
-import type { Plugin } from '../session/plugins';
 import { TybatisError } from '../support/errors';
 import { type Class, isObject } from '../support/kinds';
 import { anything, checkOptions, flag, list, object, type Rule, text } from '../support/options';

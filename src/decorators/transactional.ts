@@ -1,11 +1,11 @@
+import type { Engine } from '../engine/engine';
 import type { SessionFactory, TransactionOptions } from '../session/api';
-import type { Engine } from '../session/engine';
 import { Factory, openFactories } from '../session/factory';
-import { runTransaction, TRANSACTION_RULES } from '../session/run-transaction';
-import { surroundings } from '../session/scope';
 import { OpenedSession } from '../session/session';
 import { TybatisError } from '../support/errors';
 import { anything, checkOptions } from '../support/options';
+import { runTransaction, TRANSACTION_RULES } from '../transaction/run-transaction';
+import { surroundings } from '../transaction/scope';
 import { owners } from './mapper-class';
 
 export interface TransactionalOptions extends TransactionOptions {

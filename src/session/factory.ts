@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Engine } from '../engine/engine';
 import { TybatisError } from '../support/errors';
 import { checkOptions, flag, milliseconds } from '../support/options';
+import { Channel } from '../transaction/channel';
+import { ISOLATION, runTransaction } from '../transaction/run-transaction';
+import { Scope, surroundingScope, within } from '../transaction/scope';
+import { Transaction } from '../transaction/transaction';
 import type { FactoryStats, SessionOptions, TransactionOptions } from './api';
 import { Calls } from './calls';
-import { Channel } from './channel';
-import type { Engine } from './engine';
-import { ISOLATION, runTransaction } from './run-transaction';
-import { Scope, surroundingScope, within } from './scope';
 import { callSite, OpenedSession, type TransactionSession } from './session';
-import { Transaction } from './transaction';
 
 const DRAIN_POLL_MS = 5;
 /** While the factory closes, a session that stays idle this long counts as forgotten. */

@@ -1,8 +1,8 @@
 import { TybatisError } from '../support/errors';
+import type { Channel } from '../transaction/channel';
+import { type Scope, surroundingScope } from '../transaction/scope';
+import { Transaction } from '../transaction/transaction';
 import { Calls } from './calls';
-import type { Channel } from './channel';
-import { type Scope, surroundingScope } from './scope';
-import { Transaction } from './transaction';
 
 /** Records the caller's stack. It is only turned into text if the session is held too long. */
 export function callSite(above: (...args: never[]) => unknown): { stack?: string } {

@@ -1,6 +1,6 @@
+import { withoutCallEscape } from '../../bind/call';
+import { typedText } from '../../bind/typed-text';
 import type { DescribedColumn, TableColumn } from '../../driver/driver';
-import { withoutCallEscape } from '../../session/call';
-import { typedText } from '../../session/typed-text';
 import { SqlText } from '../../sql/sql-text';
 import { isName, tokenize, words } from '../../sql/tokens';
 import { DatabaseError, messageOf } from '../../support/errors';

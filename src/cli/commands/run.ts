@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
+import { bindCall, makeCall } from '../../bind/call';
 import { createSessionFactory } from '../../config/create-factory';
 import { resolveSetup } from '../../config/resolve';
-import { bindCall, makeCall } from '../../session/call';
+import { mayWrite } from '../../execute/policy';
 import type { Factory } from '../../session/factory';
-import { mayWrite } from '../../session/policy';
 import { raise } from '../../support/errors';
 import { isBytes, isDate, isObject, isPlainObject } from '../../support/kinds';
 import { parseJson, stringifyJson } from '../../values/json';

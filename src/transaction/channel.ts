@@ -1,11 +1,11 @@
+import { type Call, describeStatement, type Query } from '../bind/call';
 import { ConnectionCache } from '../cache/connection-cache';
 import type { Connection, Outcome, TransactionMode } from '../driver/driver';
+import type { Engine } from '../engine/engine';
+import { controlFailure, statementFailure } from '../execute/failure';
+import { mayWrite, tagsClearedBy } from '../execute/policy';
 import { DatabaseError, TybatisError } from '../support/errors';
-import { type Call, describeStatement, type Query } from './call';
-import type { Engine } from './engine';
-import { controlFailure, statementFailure } from './failure';
-import { Interruption, stoppable, underLimits } from './interrupt';
-import { mayWrite, tagsClearedBy } from './policy';
+import { Interruption, stoppable, underLimits } from './time-limits';
 import { Transaction } from './transaction';
 
 type Work<T> = (connection: Connection) => Promise<T>;

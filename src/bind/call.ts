@@ -1,5 +1,6 @@
 import type { Catalog } from '../mapper/catalog';
 import type { Statement } from '../mapper/model';
+import type { CallOptions } from '../session/api';
 import type { SqlText } from '../sql/sql-text';
 import { explain, MapperError, TybatisError } from '../support/errors';
 import { abortSignal, checkOptions, flag, milliseconds, whole } from '../support/options';
@@ -8,7 +9,6 @@ import type { Slot } from '../template/nodes';
 import type { Shape } from '../template/write';
 import { toBound, writerFor } from '../values/bind';
 import type { Bound, Convert } from '../values/column';
-import type { CallOptions } from './api';
 import { typedText } from './typed-text';
 
 /** SQL and its values, ready for the driver. */

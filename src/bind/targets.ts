@@ -5,7 +5,7 @@ import { Arguments } from '../template/scope';
 import type { Call } from './call';
 
 /** A property of the caller's parameter that takes a generated key or an OUT value. */
-export interface Target {
+export interface PropertyTarget {
   readonly holder: object;
   readonly path: readonly string[];
 }
@@ -26,7 +26,7 @@ export function locate(call: Call, path: readonly string[]): { holder: unknown; 
 }
 
 /** Checked before the statement runs, since afterwards the write would be stored and the call would fail all the same. */
-export function targetIn({ statement }: Call, holder: unknown, path: readonly string[]): Target | undefined {
+export function targetIn({ statement }: Call, holder: unknown, path: readonly string[]): PropertyTarget | undefined {
   if (isScalar(holder)) return undefined;
   const owner = path.slice(0, -1).reduce(readMember, holder);
   if (isObject(owner) && Object.isFrozen(owner)) {
@@ -39,11 +39,11 @@ export function targetIn({ statement }: Call, holder: unknown, path: readonly st
   return { holder: holder as object, path };
 }
 
-export function targetOf(call: Call, property: string): Target | undefined {
+export function targetOf(call: Call, property: string): PropertyTarget | undefined {
   const { holder, path } = locate(call, property.split('.'));
   return targetIn(call, holder, path);
 }
 
-export function assign(target: Target | undefined, value: unknown): void {
+export function assign(target: PropertyTarget | undefined, value: unknown): void {
   if (target) setPath(target.holder, target.path, value);
 }

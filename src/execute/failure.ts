@@ -1,10 +1,10 @@
+import { describeStatement, type Query } from '../bind/call';
 import type { Driver } from '../driver/driver';
 import { redact } from '../driver/redact';
-import { DatabaseError, explain, Fault, MapperError, messageOf, TybatisError } from '../support/errors';
 import type { Statement } from '../mapper/model';
-import { describeStatement, type Query } from './call';
+import { DatabaseError, explain, Fault, MapperError, messageOf, TybatisError } from '../support/errors';
+import { Interruption } from '../transaction/time-limits';
 import { hintFor } from './hints';
-import { Interruption } from './interrupt';
 
 const SHOWN_SQL = 2000;
 

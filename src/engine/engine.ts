@@ -4,10 +4,10 @@ import type { NamespaceCaches } from '../cache/namespace-caches';
 import type { Driver, TableColumn } from '../driver/driver';
 import type { Pool } from '../driver/pool';
 import type { Replicas } from '../driver/replicas';
+import type { Plugin } from '../execute/plugins';
 import type { ResolvedSettings } from '../mapper/settings';
-import type { Library } from './library';
+import type { Library } from '../session/library';
 import type { Observer } from './observer';
-import type { Plugin } from './plugins';
 
 const SCHEMA_TTL_MS = 60_000;
 

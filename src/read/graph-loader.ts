@@ -1,4 +1,8 @@
+import { bindCall, type BoundCall, type Call, innerCall, NO_OPTIONS } from '../bind/call';
 import { cacheKey } from '../cache/entry';
+import { execute } from '../execute/execute';
+import { resultFailure } from '../execute/failure';
+import { throughPlugins } from '../execute/plugins';
 import { Assembler, constructorSelects, type Identities, type Pending } from '../hydrate/assemble';
 import { readCell } from '../hydrate/creator';
 import { compositeKey } from '../hydrate/keys';
@@ -9,14 +13,10 @@ import type { Mapping, NestedSelect, ResultMap, Statement } from '../mapper/mode
 import { MapperError, TybatisError } from '../support/errors';
 import { ensure, setPath } from '../support/kinds';
 import { Lone } from '../template/scope';
+import { Channel } from '../transaction/channel';
+import { Scope, surroundingScope } from '../transaction/scope';
 import type { ResultSet, Row } from '../values/column';
-import { bindCall, type BoundCall, type Call, innerCall, NO_OPTIONS } from './call';
-import { Channel } from './channel';
-import { execute } from './execute';
-import { resultFailure } from './failure';
 import { plannerFor } from './planners';
-import { throughPlugins } from './plugins';
-import { Scope, surroundingScope } from './scope';
 
 type Select = (scope: Scope, call: BoundCall, loader: GraphLoader) => Promise<unknown[]>;
 type Groups = Map<string, unknown[]>;

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Engine } from '../engine/engine';
 import { TybatisError } from '../support/errors';
 import type { Channel } from './channel';
-import type { Engine } from './engine';
 
 /** The transactions that the running code is inside, innermost first. There is one chain for all factories. */
 export interface Surrounding {

@@ -1,19 +1,19 @@
+import type { BoundCall } from '../bind/call';
+import { execute } from '../execute/execute';
+import { resultFailure } from '../execute/failure';
 import { Labels } from '../hydrate/labels';
 import type { Plan } from '../hydrate/plan';
 import { hasJoins } from '../mapper/model';
+import type { Page } from '../session/api';
 import { type Dialect, placeholderAt, quoteName } from '../sql/dialect';
 import { sqlText } from '../sql/sql-text';
 import { MapperError } from '../support/errors';
+import type { Scope } from '../transaction/scope';
 import type { Bound, Column, ResultSet, Row } from '../values/column';
 import { isClockTime } from '../values/decode';
 import { wallClockText } from '../values/zone';
-import type { Page } from './api';
-import type { BoundCall } from './call';
-import { execute } from './execute';
-import { resultFailure } from './failure';
 import { GraphLoader } from './graph-loader';
 import { plannerFor } from './planners';
-import type { Scope } from './scope';
 import { checkRowCount, selectObjects } from './select';
 
 /** MySQL and SQLite drop the ORDER BY of a subquery that has no LIMIT. */

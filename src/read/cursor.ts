@@ -1,18 +1,18 @@
+import { type BoundCall, describeStatement } from '../bind/call';
 import type { Connection, RowStream } from '../driver/driver';
+import { onReplica } from '../execute/execute';
+import { resultFailure, statementFailure } from '../execute/failure';
+import { throughPlugins } from '../execute/plugins';
+import { isPlainRead, mayWrite } from '../execute/policy';
 import { rootIdentity } from '../hydrate/assemble';
 import { hasJoins, isJoined, type ResultMap, variantsOf } from '../mapper/model';
 import { MapperError, TybatisError } from '../support/errors';
+import { Channel } from '../transaction/channel';
+import type { Scope } from '../transaction/scope';
+import { abortion } from '../transaction/time-limits';
 import type { ResultSet, Row } from '../values/column';
-import { type BoundCall, describeStatement } from './call';
-import { Channel } from './channel';
-import { onReplica } from './execute';
-import { resultFailure, statementFailure } from './failure';
 import { GraphLoader, needsLoader } from './graph-loader';
-import { abortion } from './interrupt';
 import { plannerFor } from './planners';
-import { throughPlugins } from './plugins';
-import { isPlainRead, mayWrite } from './policy';
-import type { Scope } from './scope';
 import { assemble, selectObjects } from './select';
 
 function hasCollection(map: ResultMap, seen = new Set<ResultMap>()): boolean {

@@ -1,4 +1,7 @@
+import { type BoundCall, describeStatement, type Query } from '../bind/call';
+import { assign, locate, type PropertyTarget, targetIn } from '../bind/targets';
 import type { Outcome, TableColumn } from '../driver/driver';
+import { askDatabase, execute } from '../execute/execute';
 import { Entry, MISSING, readMember } from '../expression/members';
 import { readCell } from '../hydrate/creator';
 import { Labels } from '../hydrate/labels';
@@ -9,15 +12,12 @@ import { sqlText } from '../sql/sql-text';
 import { MapperError } from '../support/errors';
 import { isScalar, listOf } from '../support/kinds';
 import { Arguments } from '../template/scope';
+import type { Channel } from '../transaction/channel';
 import type { ResultSet } from '../values/column';
 import { bigintReader, narrowInteger } from '../values/decode';
-import { type BoundCall, describeStatement, type Query } from './call';
-import type { Channel } from './channel';
-import { askDatabase, execute } from './execute';
-import { assign, locate, type Target, targetIn } from './targets';
 
 /** For each row that is written, where each of its keys goes. */
-export type KeyTargets = readonly (readonly (Target | undefined)[])[];
+export type KeyTargets = readonly (readonly (PropertyTarget | undefined)[])[];
 
 const fold = (name: string): string =>
   name

@@ -1,8 +1,8 @@
+import { type BoundCall, describeStatement } from '../bind/call';
 import { placeholderAt } from '../sql/dialect';
 import { sqlText } from '../sql/sql-text';
 import { explain, TybatisError } from '../support/errors';
 import { toBound } from '../values/bind';
-import { type BoundCall, describeStatement } from './call';
 
 export interface PluginStatement {
   readonly id: string;

@@ -1,8 +1,8 @@
+import { type Call, describeStatement } from '../bind/call';
+import type { Engine } from '../engine/engine';
 import { Planner } from '../hydrate/planner';
 import type { ResultMap, Statement } from '../mapper/model';
 import type { Column } from '../values/column';
-import { type Call, describeStatement } from './call';
-import type { Engine } from './engine';
 
 interface Known {
   readonly map: ResultMap;

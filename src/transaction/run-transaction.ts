@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Engine } from '../engine/engine';
+import type { TransactionOptions } from '../session/api';
+import { TransactionSession } from '../session/session';
 import { TybatisError } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { checkOptions, flag, oneOf, whole } from '../support/options';
-import type { TransactionOptions } from './api';
 import { Channel } from './channel';
-import type { Engine } from './engine';
 import { Scope, surroundingScope, within } from './scope';
-import { TransactionSession } from './session';
 import { Transaction } from './transaction';
 
 type Work<T> = (session: TransactionSession) => T | PromiseLike<T>;

@@ -1,16 +1,16 @@
+import { type BoundCall, describeStatement, NO_OPTIONS, type Query } from '../bind/call';
+import { type Answer, execute } from '../execute/execute';
+import { resultFailure } from '../execute/failure';
+import { throughPlugins } from '../execute/plugins';
 import { Assembler } from '../hydrate/assemble';
+import { hasJoins, type ResultMap } from '../mapper/model';
 import { sqlText } from '../sql/sql-text';
 import { MapperError, TybatisError } from '../support/errors';
-import { hasJoins, type ResultMap } from '../mapper/model';
+import type { Scope } from '../transaction/scope';
 import type { ResultSet } from '../values/column';
-import { type BoundCall, describeStatement, NO_OPTIONS, type Query } from './call';
-import { type Answer, execute } from './execute';
-import { resultFailure } from './failure';
 import { GraphLoader, needsLoader } from './graph-loader';
 import { plannerFor } from './planners';
-import { throughPlugins } from './plugins';
 import { callProcedure } from './procedures';
-import type { Scope } from './scope';
 
 /** What `<cache readOnly="true">` hands out again. */
 const shared = new WeakMap<readonly ResultSet[], unknown[]>();

@@ -1,4 +1,8 @@
+import type { BoundCall, Query } from '../bind/call';
+import { assign, targetOf } from '../bind/targets';
 import type { Outcome } from '../driver/driver';
+import { askDatabase, execute } from '../execute/execute';
+import { resultFailure } from '../execute/failure';
 import { Assembler } from '../hydrate/assemble';
 import { readCell } from '../hydrate/creator';
 import { quoteName } from '../sql/dialect';
@@ -6,13 +10,9 @@ import { sqlText } from '../sql/sql-text';
 import { endOfName, itemsOf, tokenize } from '../sql/tokens';
 import { MapperError } from '../support/errors';
 import type { Slot } from '../template/nodes';
+import type { Channel } from '../transaction/channel';
 import type { ResultSet } from '../values/column';
-import type { BoundCall, Query } from './call';
-import type { Channel } from './channel';
-import { askDatabase, execute } from './execute';
-import { resultFailure } from './failure';
 import { plannerFor } from './planners';
-import { assign, targetOf } from './targets';
 
 const IS_PROCEDURE = "select bool_or(prokind = 'p') from pg_proc where proname = $1";
 

@@ -1,11 +1,11 @@
+import type { BoundCall, Call } from '../bind/call';
+import { askDatabase, execute } from '../execute/execute';
 import { joinParts } from '../sql/dialect';
 import { partsOf, type SqlText, sqlText } from '../sql/sql-text';
 import { tokenize } from '../sql/tokens';
-import type { Call, BoundCall } from './call';
-import type { Channel } from './channel';
-import { askDatabase, execute } from './execute';
+import type { Channel } from '../transaction/channel';
+import type { Scope } from '../transaction/scope';
 import { keysSurviveMerging, keyTargetsOf, writeWithKeys } from './generated-keys';
-import type { Scope } from './scope';
 import { isBound, prepareWrite, write } from './write';
 
 const MERGED_ROWS = 1000;

@@ -1,16 +1,16 @@
+import { bindCall, type BoundCall, type Call, describeStatement, innerCall } from '../bind/call';
+import { assign, targetOf } from '../bind/targets';
+import { execute } from '../execute/execute';
+import { throughPlugins } from '../execute/plugins';
 import { MISSING, readMember } from '../expression/members';
 import type { SelectKey } from '../mapper/model';
+import { callProcedure } from '../read/procedures';
+import { selectObjects } from '../read/select';
 import { MapperError, TybatisError } from '../support/errors';
 import { isScalar } from '../support/kinds';
-import { bindCall, type BoundCall, type Call, describeStatement, innerCall } from './call';
-import type { Channel } from './channel';
-import { execute } from './execute';
+import type { Channel } from '../transaction/channel';
+import type { Scope } from '../transaction/scope';
 import { keyTargetsOf, writeWithKeys } from './generated-keys';
-import { throughPlugins } from './plugins';
-import { callProcedure } from './procedures';
-import type { Scope } from './scope';
-import { selectObjects } from './select';
-import { assign, targetOf } from './targets';
 
 export const isBound = (call: Call): call is BoundCall => 'form' in call;
 

@@ -1,13 +1,13 @@
+import type { Call, Query } from '../bind/call';
 import { cacheKey } from '../cache/entry';
 import { namespaceTag } from '../cache/tags';
 import type { Connection, Outcome } from '../driver/driver';
 import { sqlText } from '../sql/sql-text';
 import { TybatisError } from '../support/errors';
+import type { Channel } from '../transaction/channel';
+import { underLimits } from '../transaction/time-limits';
 import type { ResultSet } from '../values/column';
-import type { Call, Query } from './call';
-import type { Channel } from './channel';
 import { statementFailure } from './failure';
-import { underLimits } from './interrupt';
 import { isCacheable, isPlainRead, tablesOf } from './policy';
 
 export interface Answer extends Outcome {
