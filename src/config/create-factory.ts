@@ -1,16 +1,17 @@
 import { basename } from 'node:path';
-import { resolveCacheOptions } from '../cache/connection-cache';
+import { FactoryCaches } from '../cache/factory-caches';
 import { MemoryBackend } from '../cache/memory-backend';
-import { NamespaceCaches } from '../cache/namespace-caches';
+import { resolveCacheOptions } from '../cache/session-cache';
 import { SharedBackend } from '../cache/shared-backend';
 import type { CacheStore } from '../cache/store';
 import type { Driver } from '../driver/driver';
 import { driverFor, driverForPool } from '../driver/open';
 import { Pool } from '../driver/pool';
 import { Replicas } from '../driver/replicas';
-import { Engine } from '../engine/engine';
+import { Activity } from '../engine/activity';
+import type { Engine } from '../engine/engine';
 import { Observer } from '../engine/observer';
-import { controlFailure } from '../execute/failure';
+import { SchemaCache } from '../engine/schema-cache';
 import type { Catalog } from '../mapper/catalog';
 import { Documents } from '../mapper/documents';
 import { loadMapperFiles } from '../mapper/files';
@@ -20,6 +21,7 @@ import { Factory } from '../session/factory';
 import { Library } from '../session/library';
 import { SqlText } from '../sql/sql-text';
 import { explain, MapperError, TybatisError } from '../support/errors';
+import { controlFailure } from '../transaction/control-failure';
 import { Zone } from '../values/zone';
 import type { FactoryOptions } from './options';
 import { catalogOptionsFor, resolveSetup, type Setup } from './resolve';
@@ -43,7 +45,6 @@ export async function createSessionFactory(options: FactoryOptions): Promise<Ses
   const documents =
     (setup.paths.length > 0 ? setup.manager?.documents.copy() : setup.manager?.documents) ?? new Documents();
   await loadMapperFiles(documents, setup.paths);
-  const memory = new NamespaceCaches(new MemoryBackend());
   const library = new Library(
     documents,
     setup.classes,
@@ -51,27 +52,29 @@ export async function createSessionFactory(options: FactoryOptions): Promise<Ses
     driver.dialect,
     (catalog) => checkCatalog(catalog, setup, options),
   );
-  const engine = new Engine({
-    library,
+  const caches = new FactoryCaches(sessionCache);
+  const engine: Engine = {
     settings,
+    driver,
     pool,
     replicas,
+    caches,
     observer,
-    sessionCache,
+    schema: new SchemaCache(),
     plugins: options.plugins ?? [],
-  });
-  const useMemoryIfNeeded = (): void =>
-    void (engine.caches ??= library.catalog.cacheSpecs().length > 0 ? memory : undefined);
+    activity: new Activity(),
+  };
 
   try {
-    engine.caches = await connect(engine, options.cacheStore);
-    library.onChange = useMemoryIfNeeded;
-    useMemoryIfNeeded();
+    await connect(engine, options.cacheStore);
+    library.watch(() => {
+      if (library.catalog.cacheSpecs().length > 0) caches.enableNamespaces(new MemoryBackend());
+    });
     const paths = [...(setup.manager?.paths ?? []), ...setup.paths];
     const stopWatching = options.watch
       ? await reloadOnChange(paths, documents, (next) => library.replace(next), warn)
       : () => {};
-    return new Factory(engine, stopWatching) as unknown as SessionFactory;
+    return new Factory({ engine, library }, stopWatching) as unknown as SessionFactory;
   } catch (error) {
     await pool.close();
     throw error;
@@ -129,12 +132,12 @@ function checkCatalog(catalog: Catalog, { file }: Setup, { cacheStore }: Factory
 
 /** Proves that the database can be reached. With a store, it also learns which database that is. */
 async function connect(
-  { pool, driver, settings, observer }: Engine,
+  { pool, driver, settings, observer, caches }: Engine,
   store: CacheStore | undefined,
-): Promise<NamespaceCaches | undefined> {
+): Promise<void> {
   const connection = await pool.acquire();
   try {
-    if (!store) return undefined;
+    if (!store) return;
     const { sets } = await connection
       .execute(new SqlText(driver.identitySql, driver.dialect), [])
       .catch((error: unknown) => Promise.reject(controlFailure(error, driver, 'select')));
@@ -142,7 +145,7 @@ async function connect(
       identity: `${String(sets[0].rows[0][0])} ${settings.timezone}`,
       database: basename(driver.target.database ?? ''),
     };
-    return new NamespaceCaches(new SharedBackend(store, scope, (message) => observer.warn(message)));
+    caches.enableNamespaces(new SharedBackend(store, scope, (message) => observer.warn(message)));
   } finally {
     pool.release(connection);
   }

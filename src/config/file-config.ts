@@ -1,4 +1,4 @@
-import type { CacheOptions } from '../cache/connection-cache';
+import type { CacheOptions } from '../cache/session-cache';
 import type { Address } from '../driver/address';
 import type { PoolOptions } from '../driver/pool';
 import type { CatalogOptions } from '../mapper/options';

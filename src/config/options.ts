@@ -1,8 +1,8 @@
-import type { CacheOptions } from '../cache/connection-cache';
+import type { CacheOptions } from '../cache/session-cache';
 import type { CacheStore } from '../cache/store';
 import type { PoolOptions } from '../driver/pool';
 import type { Logger, LogOptions } from '../engine/observer';
-import type { Plugin } from '../execute/plugins';
+import type { Plugin } from '../engine/plugin';
 import type { MapperPath } from '../mapper/files';
 import type { MapperManager } from '../mapper/manager';
 import { MAPPER_OPTION_RULES, type MapperOptions } from '../mapper/options';

@@ -1,4 +1,4 @@
-import type { Page } from '../session/api';
+import type { Page } from '../read/page-request';
 import { contributors } from '../session/library';
 import { TybatisError } from '../support/errors';
 import { contributionOf, statementMembers } from './mapper-class';

@@ -1,9 +1,9 @@
+import type { CallOptions } from '../bind/call-options';
 import { qualify } from '../mapper/documents';
 import type { Returns } from '../mapper/model';
-import type { CallOptions } from '../session/api';
-import type { Calls } from '../session/calls';
 import type { Contribution } from '../session/library';
 import { makeMethod } from '../session/proxy';
+import type { StatementRunner } from '../session/statement-runner';
 import { MapperError } from '../support/errors';
 import type { Bag, Class } from '../support/kinds';
 import { checkOptions } from '../support/options';
@@ -22,7 +22,7 @@ export interface StatementDeclaration {
 
 export const statementMembers = new Members<StatementDeclaration>();
 /** The session or factory that each mapper instance was got from. */
-export const owners = new WeakMap<object, Calls>();
+export const owners = new WeakMap<object, StatementRunner>();
 
 const ELEMENTS: Record<Verb, string> = {
   one: 'select',
@@ -47,7 +47,7 @@ export function contributionOf(type: Class, namespace: string): Contribution {
     document: makeElement(namedPlace(type.name), 'mapper', { namespace }, elements),
     types,
     needs: [],
-    open: (calls) => instantiate(type, namespace, members, calls),
+    open: (runner) => instantiate(type, namespace, members, runner),
   };
 }
 
@@ -115,21 +115,22 @@ function instantiate(
   type: Class,
   namespace: string,
   members: readonly Member<StatementDeclaration>[],
-  calls: Calls,
+  runner: StatementRunner,
 ): object {
-  const { catalog } = calls.engine.library;
+  const { catalog } = runner;
   const instance = Reflect.construct(type, []) as Bag;
   for (const name of catalog.namesIn(namespace))
-    if (name !== 'then') instance[name] ??= makeMethod(calls, qualify(namespace, name), name);
+    if (name !== 'then') instance[name] ??= makeMethod(runner, qualify(namespace, name), name);
   for (const { name, declaration } of members) {
     const { id } = catalog.statement(qualify(namespace, name));
     const { mapKey: key, params } = declaration.options;
-    const batch = (items: Iterable<unknown>, options?: CallOptions): Promise<number> => calls.batch(id, items, options);
+    const batch = (items: Iterable<unknown>, options?: CallOptions): Promise<number> =>
+      runner.batch(id, items, options);
     instance[name] =
       declaration.verb === 'batch'
         ? batch
-        : makeMethod(calls, id, name, { returns: returnsOf(declaration), key, params });
+        : makeMethod(runner, id, name, { returns: returnsOf(declaration), key, params });
   }
-  owners.set(instance, calls);
+  owners.set(instance, runner);
   return instance;
 }

@@ -1,11 +1,12 @@
 import type { Engine } from '../engine/engine';
-import type { SessionFactory, TransactionOptions } from '../session/api';
+import type { SessionFactory } from '../session/api';
 import { Factory, openFactories } from '../session/factory';
-import { OpenedSession } from '../session/session';
+import { OpenedSession } from '../session/opened-session';
 import { TybatisError } from '../support/errors';
 import { anything, checkOptions } from '../support/options';
-import { runTransaction, TRANSACTION_RULES } from '../transaction/run-transaction';
-import { surroundings } from '../transaction/scope';
+import { TRANSACTION_RULES, type TransactionOptions } from '../transaction/options';
+import { runTransaction } from '../transaction/run-transaction';
+import { surroundingEngine } from '../transaction/surroundings';
 import { owners } from './mapper-class';
 
 export interface TransactionalOptions extends TransactionOptions {
@@ -42,8 +43,8 @@ function engineFor(self: object | undefined, given: TransactionalOptions['factor
   }
   const own = Object.values(self ?? {}).filter((value) => value instanceof Factory);
   const [only, another] = own.length > 0 ? own : openFactories;
-  const engine =
-    owner?.engine ?? (another ? surroundings.getStore()?.engine : (only?.engine ?? surroundings.getStore()?.engine));
+  const unambiguous = another ? undefined : only;
+  const engine = owner?.engine ?? unambiguous?.engine ?? surroundingEngine();
   if (engine) return engine;
   const problem = another
     ? 'several factories are open. Say which, as in @Transactional({ factory: () => factory })'
@@ -59,8 +60,10 @@ export function Transactional(options: TransactionalOptions = {}): Transactional
   function wrap(method: Method): Method {
     const wrapped: Method = async function (...args) {
       const name = `${this?.constructor?.name}.${method.name}`;
-      return await runTransaction(engineFor(this, factory, name), () => method.apply(this, args), transaction, {
-        stack: `\n    at ${name}`,
+      return await runTransaction(engineFor(this, factory, name), {
+        work: () => method.apply(this, args),
+        options: transaction,
+        openedAt: { stack: `\n    at ${name}` },
       });
     };
     // NestJS keeps routes and guards on the function that is being replaced.

@@ -43,6 +43,11 @@ export interface TransactionMode {
   readonly readOnly?: boolean;
 }
 
+export interface ExecuteOptions {
+  /** Asks for the text protocol, where there is one. */
+  readonly unprepared?: boolean;
+}
+
 /** One connection. It is given one thing to do at a time. */
 export interface Connection {
   /** It can never be used again. */
@@ -51,8 +56,7 @@ export interface Connection {
   readonly inTransaction: boolean;
   /** Whether a procedure's OUT values come back. */
   readonly givesOutValues?: boolean;
-  /** `unprepared` asks for the text protocol, where there is one. */
-  execute(text: SqlText, values: readonly Bound[], unprepared?: boolean): Promise<Outcome>;
+  execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome>;
   /** Other statements may run while a stream is open; where the database cannot do that, its rest is read into memory. */
   stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream>;
   /** Prepares a statement and does not run it. */

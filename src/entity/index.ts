@@ -38,7 +38,7 @@ export function Entity(options: string | EntityOptions = {}): AnyClassDecorator 
         document: new EntityDocument(model, dialect).build(),
         types: { [typeNameOf(model)]: blankType(model) },
         needs: [...model.root.family, ...model.relations.map((relation) => relation.target)].map(({ type }) => type),
-        open: (calls) => new EntityRepository(model, calls),
+        open: (runner) => new EntityRepository(model, runner),
       };
     });
   };

@@ -1,6 +1,6 @@
 import { keyText } from '../hydrate/keys';
 import { LazyValue } from '../hydrate/lazy';
-import type { Calls } from '../session/calls';
+import type { StatementRunner } from '../session/statement-runner';
 import { TybatisError } from '../support/errors';
 import { type Bag, describeKind, isObject, isPlainObject, listOf } from '../support/kinds';
 import { isRelation, statementId, storedIn } from './layout';
@@ -20,8 +20,12 @@ async function currentValue(entity: Bag, property: string): Promise<unknown> {
 }
 
 /** The class that a stored row is, or `undefined` when there is no such row. */
-export async function storedKindOf(calls: Calls, { root }: EntityModel, id: unknown): Promise<EntityModel | undefined> {
-  const kinds = await calls.selectMany(statementId(root, 'kindOf'), { id });
+export async function storedKindOf(
+  runner: StatementRunner,
+  { root }: EntityModel,
+  id: unknown,
+): Promise<EntityModel | undefined> {
+  const kinds = await runner.selectMany(statementId(root, 'kindOf'), { id });
   return kinds.length === 0
     ? undefined
     : (root.family.find(({ discriminatorValue }) => discriminatorValue === kinds[0]) ?? root);
@@ -32,7 +36,7 @@ export class Saving {
   private readonly started = new Set<object>();
   private readonly ties: (() => Promise<unknown>)[] = [];
 
-  constructor(private readonly calls: Calls) {}
+  constructor(private readonly runner: StatementRunner) {}
 
   async saveAll(declared: EntityModel, entities: readonly unknown[]): Promise<void> {
     for (const entity of entities) await this.save(declared, entity, undefined);
@@ -47,7 +51,7 @@ export class Saving {
     this.started.add(entity);
 
     const { property } = model.id;
-    const kind = entity[property] == null ? undefined : await storedKindOf(this.calls, model, entity[property]);
+    const kind = entity[property] == null ? undefined : await storedKindOf(this.runner, model, entity[property]);
     if (kind && !model.family.includes(kind))
       throw new TybatisError(
         'INVALID_PARAMETER',
@@ -75,15 +79,15 @@ export class Saving {
       if (column === extra?.column) [value, extra] = [extra.value, undefined];
       else if (isRelation(source) && value != null) {
         value = await this.foreignKey(source, value, (key) =>
-          this.calls.update(statementId(part, 'update'), { id: entity[property], values: { [`c${at}`]: key } }),
+          this.runner.update(statementId(part, 'update'), { id: entity[property], values: { [`c${at}`]: key } }),
         );
       }
       if (value !== undefined) values[`c${at}`] = value;
     }
     const row = { id: entity[property] ?? null, values, extra: extra ?? null, key: null };
     if (exists)
-      return void (Object.keys(values).length > 0 && (await this.calls.update(statementId(part, 'update'), row)));
-    await this.calls.insert(statementId(part, 'insert'), row);
+      return void (Object.keys(values).length > 0 && (await this.runner.update(statementId(part, 'update'), row)));
+    await this.runner.insert(statementId(part, 'insert'), row);
     const given = entity[property];
     if (given != null) return;
     if (row.key === null)
@@ -93,7 +97,7 @@ export class Saving {
       );
     entity[property] = row.key;
     // SQLite gives a rolled-back key to the next row, which saving this entity again would then overwrite.
-    this.calls.onRollback(() => Reflect.set(entity, property, given));
+    this.runner.onRollback(() => Reflect.set(entity, property, given));
   }
 
   private async foreignKey(
@@ -134,9 +138,9 @@ export class Saving {
       new Map(items.map((each) => [keyText(each), each]));
     const wanted = (): Map<string, unknown> => idsOf(related.map((each) => (each as Bag | null)?.[target.id.property]));
     const linked = async (): Promise<Map<string, unknown>> =>
-      idsOf(await this.calls.selectMany(statementId(owner, `${property}.linked`), { owner: id }));
+      idsOf(await this.runner.selectMany(statementId(owner, `${property}.linked`), { owner: id }));
     const change = (name: string, from: Map<string, unknown>, except: Map<string, unknown>): Promise<number> =>
-      this.calls.batch(
+      this.runner.batch(
         statementId(owner, `${property}.${name}`),
         [...from].filter(([key]) => !except.has(key)).map(([, each]) => ({ owner: id, target: each })),
       );

@@ -1,4 +1,4 @@
-import type { Place } from '../support/place';
+import { describePlace, type Place } from '../support/place';
 import type { Template } from '../template/template';
 import type { TypeHints } from '../values/registry';
 import type { RETURNS, STATEMENT_KINDS } from './grammar';
@@ -98,6 +98,11 @@ export interface Statement {
   /** Its WHERE stands inside an `<if>` or `<choose>`. */
   readonly conditionalWhere: boolean;
   readonly at: Place;
+}
+
+/** Its id and place, for messages. */
+export function describeStatement({ id, at }: Statement): string {
+  return `${id} (${describePlace(at)})`;
 }
 
 /** Whether its own rows join to others, as opposed to being filled by a select or a later result set. */

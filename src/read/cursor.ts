@@ -1,19 +1,30 @@
-import { type BoundCall, describeStatement } from '../bind/call';
-import type { Connection, RowStream } from '../driver/driver';
-import { onReplica } from '../execute/execute';
-import { resultFailure, statementFailure } from '../execute/failure';
+import type { BoundCall } from '../bind/call';
+import type { Engine } from '../engine/engine';
 import { throughPlugins } from '../execute/plugins';
-import { isPlainRead, mayWrite } from '../execute/policy';
 import { rootIdentity } from '../hydrate/assemble';
-import { hasJoins, isJoined, type ResultMap, variantsOf } from '../mapper/model';
-import { MapperError, TybatisError } from '../support/errors';
-import { Channel } from '../transaction/channel';
+import type { Planner } from '../hydrate/planner';
+import { hasJoins, isJoined, type ResultMap, type Statement, variantsOf } from '../mapper/model';
+import { MapperError } from '../support/errors';
 import type { Scope } from '../transaction/scope';
-import { abortion } from '../transaction/time-limits';
 import type { ResultSet, Row } from '../values/column';
-import { GraphLoader, needsLoader } from './graph-loader';
-import { plannerFor } from './planners';
-import { assemble, selectObjects } from './select';
+import { plannerFor } from './assemble';
+import { CursorSource } from './cursor-source';
+import { needsLoader } from './links';
+import { readingResult } from './result-failure';
+import { objectsOfPart, selectObjects } from './select';
+
+/** Streams the objects of a select. Nothing runs until the first is asked for. */
+export function openCursor(scope: Scope, call: BoundCall): AsyncIterableIterator<unknown> {
+  checkRowsStayTogether(call.statement);
+  if (!canStream(call)) return readAtOnce(scope, call);
+  return scope.channel.engine.plugins.length === 0 ? stream(scope, call) : streamThroughPlugins(scope, call);
+}
+
+function checkRowsStayTogether({ id, at, resultMaps, resultOrdered }: Statement): void {
+  if (resultMaps.length === 1 && (resultOrdered || !hasCollection(resultMaps[0]))) return;
+  const reason = `To stream ${id}, it needs one result map and, since that joins a collection, an ORDER BY that keeps each parent's rows together and resultOrdered="true".`;
+  throw new MapperError('INVALID_CALL', reason, at);
+}
 
 function hasCollection(map: ResultMap, seen = new Set<ResultMap>()): boolean {
   if (seen.has(map)) return false;
@@ -23,172 +34,80 @@ function hasCollection(map: ResultMap, seen = new Set<ResultMap>()): boolean {
   );
 }
 
-export function openCursor(scope: Scope, call: BoundCall): AsyncIterableIterator<unknown> {
-  const { statement, text, form } = call;
-  if (statement.resultMaps.length > 1 || (hasCollection(statement.resultMaps[0]) && !statement.resultOrdered)) {
-    const reason = `To stream ${statement.id}, it needs one result map and, since that joins a collection, an ORDER BY that keeps each parent's rows together and resultOrdered="true".`;
-    throw new MapperError('INVALID_CALL', reason, statement.at);
-  }
-  const { plugins } = scope.channel.engine;
-  const streams = !text.effects.writes && !text.compound && !form.isProcedure && text.effects.verb === 'select';
-  if (streams && plugins.length === 0) return new Cursor(scope, call).objects();
-  return (async function* () {
-    scope.check();
-    if (!streams) yield* await scope.run(() => selectObjects(scope, call));
-    else yield* await throughPlugins(plugins, call, async (changed) => new Cursor(scope, changed).objects());
-  })();
+function canStream({ text, form }: BoundCall): boolean {
+  return text.effects.verb === 'select' && !text.effects.writes && !text.compound && !form.isProcedure;
 }
 
-/** Streams one select. Outside a transaction it has a connection to itself, so its session stays free. */
-class Cursor {
-  private stream: RowStream | undefined;
-  private connection: Connection | undefined;
-  private release: (() => void) | undefined;
-  private closing: Promise<void> | undefined;
-  /** Its session or transaction ended first. */
-  private cutOff = false;
-  private reading: Promise<unknown> | undefined;
-  private readonly channel: Channel;
-  private readonly inTransaction: boolean;
+async function* readAtOnce(scope: Scope, call: BoundCall): AsyncGenerator<unknown, void> {
+  scope.check();
+  yield* await scope.run(() => selectObjects(scope, call));
+}
 
-  constructor(
-    private readonly scope: Scope,
-    private readonly call: BoundCall,
-  ) {
-    this.channel = scope.channel;
-    this.inTransaction = scope.transactional;
-  }
+async function* streamThroughPlugins(scope: Scope, call: BoundCall): AsyncGenerator<unknown, void> {
+  scope.check();
+  yield* await throughPlugins(scope.channel.engine.plugins, call, async (changed) => stream(scope, changed));
+}
 
-  async *objects(): AsyncGenerator<unknown, void> {
-    const { call, scope, channel } = this;
-    const { observer } = channel.engine;
-    const { offset = 0, limit = Infinity, signal } = call.options;
-    const finish = observer.active ? observer.start(call.statement.id, call.text, call.values) : undefined;
-    const onAbort = (): void => void this.closeInTurn();
-    let [rows, position] = [0, 0];
-    let held: readonly Row[] = [];
-    let columns: ResultSet['columns'] = [];
-    let error: unknown;
-    scope.check();
-    channel.engine.running++;
-    try {
-      await scope.run(() => this.open());
-      signal?.addEventListener('abort', onAbort);
-      for (let more = limit > 0; more;) {
-        const batch = await this.nextBatch();
-        more = batch !== undefined;
-        columns = batch?.columns ?? columns;
-        rows += batch?.rows.length ?? 0;
-        const available = held.length > 0 ? held.concat(batch?.rows ?? []) : (batch?.rows ?? []);
-        const whole = more ? this.endOfWholeObjects({ columns, rows: available }) : available.length;
-        held = available.slice(whole);
-        for (const object of whole > 0 ? await this.assemble({ columns, rows: available.slice(0, whole) }) : []) {
-          this.checkAlive();
-          if (position++ >= offset) yield object;
-          if (position >= offset + limit) return;
-        }
+async function* stream(scope: Scope, call: BoundCall): AsyncGenerator<unknown, void> {
+  const { engine } = scope.channel;
+  const { observer, activity } = engine;
+  const { offset = 0, limit = Infinity, signal } = call.options;
+  const finish = observer.active ? observer.start(call.statement.id, call.text, call.values) : undefined;
+  const source = new CursorSource(scope, call);
+  const onAbort = (): void => void source.close();
+  let position = 0;
+  let failure: unknown;
+  scope.check();
+  activity.workStarted();
+  try {
+    await source.open();
+    signal?.addEventListener('abort', onAbort);
+    if (limit === 0) return;
+    for await (const set of wholeObjects(engine, call, source)) {
+      for (const object of await objectsOf(scope, call, set)) {
+        source.checkAlive();
+        if (position++ >= offset) yield object;
+        if (position >= offset + limit) return;
       }
-    } catch (thrown) {
-      throw (error = thrown);
-    } finally {
-      signal?.removeEventListener('abort', onAbort);
-      await this.closeInTurn();
-      channel.engine.running--;
-      finish?.(error ? { error } : { rows });
     }
+  } catch (error) {
+    failure = error;
+    throw error;
+  } finally {
+    signal?.removeEventListener('abort', onAbort);
+    await source.close();
+    activity.workFinished();
+    finish?.(failure ? { error: failure } : { rows: source.rowsRead });
   }
+}
 
-  private async open(): Promise<void> {
-    const { call, channel } = this;
-    const { statement, text, values } = call;
-    const start = (connection: Connection): Promise<RowStream> =>
-      connection.stream(text, values, statement.fetchSize).then((stream) => (this.stream = stream));
-    (channel.cursors ??= new Set()).add(this.cut);
-    const replica =
-      !this.inTransaction && !channel.wrote && isPlainRead(statement, text)
-        ? await onReplica(channel, call, call, start)
-        : undefined;
-    if (replica) return void ([this.connection, this.release] = [replica.connection, replica.release]);
-    await channel.use(call, call, false, (connection) => start((this.connection = connection)));
-    if (this.inTransaction || channel.engine.driver.singleConnection) return;
-    // The cursor takes the session's connection, which may have its temporary tables, and gives it back afterwards.
-    const connection = channel.detach() as Connection;
-    this.release = () => {
-      const wanted =
-        channel.opened &&
-        !channel.connection &&
-        !connection.broken &&
-        this.scope.state === 'open' &&
-        this.scope.unfinished === 0;
-      if (wanted) channel.hold(connection);
-      else channel.engine.pool.release(connection);
-    };
-  }
+/** Only nested selects need a turn: outside a transaction, the session may be busy with other calls. */
+function objectsOf(scope: Scope, call: BoundCall, set: ResultSet): Promise<unknown[]> {
+  const make = (): Promise<unknown[]> => objectsOfPart(scope, call, set);
+  return needsLoader(call.statement) ? scope.run(make) : make();
+}
 
-  private async nextBatch(): Promise<ResultSet | undefined> {
-    const { call } = this;
-    const read = (on: Channel): Promise<ResultSet | undefined> => {
-      this.checkAlive();
-      return (this.reading = on.use(call, call, false, () => (this.stream as RowStream).next(), this.connection));
-    };
-    this.checkAlive();
-    return this.inTransaction ? await this.scope.run(read) : await read(this.reader());
-  }
-
-  /** Outside a transaction, nothing that the session does meanwhile bears on the cursor. */
-  private reader(): Channel {
-    return this.inTransaction ? this.channel : new Channel(this.channel.engine);
-  }
-
-  private checkAlive(): void {
-    const { call, channel } = this;
-    const { signal } = call.options;
-    if (signal?.aborted) throw statementFailure(abortion(signal), channel.engine.driver, call.statement, call, false);
-    if (!this.cutOff) return;
-    throw new TybatisError(
-      this.inTransaction ? 'TRANSACTION_ENDED' : 'CLOSED',
-      `The cursor of ${describeStatement(call.statement)} was read after its ${this.inTransaction ? 'transaction ended' : 'session closed'}.`,
-    );
-  }
-
-  /** The last object of a batch may have more rows in the next. */
-  private endOfWholeObjects({ columns, rows }: ResultSet): number {
-    const [map] = this.call.statement.resultMaps;
-    if (!hasJoins(map)) return rows.length;
-    try {
-      const planner = plannerFor(this.channel.engine, this.call, map, columns);
-      const last = rootIdentity(planner, rows[rows.length - 1]);
-      return last === null ? rows.length : rows.findLastIndex((row) => rootIdentity(planner, row) !== last) + 1;
-    } catch (error) {
-      throw resultFailure(error, this.call.statement);
+/** The source's batches, cut anew so that no object has rows in two of them. */
+async function* wholeObjects(engine: Engine, call: BoundCall, source: CursorSource): AsyncGenerator<ResultSet, void> {
+  const [map] = call.statement.resultMaps;
+  let held: ResultSet | undefined;
+  for (let batch = await source.next(); batch; batch = await source.next()) {
+    if (!hasJoins(map)) {
+      yield batch;
+      continue;
     }
+    const { columns } = batch;
+    const rows: readonly Row[] = held ? held.rows.concat(batch.rows) : batch.rows;
+    const planner = plannerFor(engine, call, map, columns);
+    const whole = readingResult(call, () => startOfLastObject(planner, rows));
+    held = { columns, rows: rows.slice(whole) };
+    if (whole > 0) yield { columns, rows: rows.slice(0, whole) };
   }
+  if (held?.rows.length) yield held;
+}
 
-  private async assemble(set: ResultSet): Promise<unknown[]> {
-    const { scope, call } = this;
-    if (!needsLoader(call.statement)) return assemble(scope, call, call.statement.resultMaps[0], set);
-    return await scope.run(() => new GraphLoader(scope, selectObjects).objectsOf(call, [set], undefined, true));
-  }
-
-  private readonly cut = (): Promise<void> => {
-    this.cutOff = true;
-    return this.close();
-  };
-
-  private closeInTurn(): Promise<void> {
-    return this.inTransaction && !this.closing ? this.scope.run(() => this.close(), true) : this.close();
-  }
-
-  private close(): Promise<void> {
-    return (this.closing ??= (async () => {
-      const { call, channel, connection } = this;
-      channel.cursors?.delete(this.cut);
-      await this.reading?.catch(() => {});
-      await this.stream?.close().catch(() => connection?.destroy());
-      // An unknown function in the select may have written.
-      if (this.stream && connection && mayWrite(call.statement, call.text))
-        await this.reader().noteWrite(call, call, connection);
-      this.release?.();
-    })());
-  }
+/** A last row without an identity is an object by itself, so nothing has to be held back. */
+function startOfLastObject(planner: Planner, rows: readonly Row[]): number {
+  const last = rootIdentity(planner, rows[rows.length - 1]);
+  return last === null ? rows.length : rows.findLastIndex((row) => rootIdentity(planner, row) !== last) + 1;
 }

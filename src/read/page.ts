@@ -1,10 +1,9 @@
 import type { BoundCall } from '../bind/call';
 import { execute } from '../execute/execute';
-import { resultFailure } from '../execute/failure';
+import { throughPlugins } from '../execute/plugins';
+import { onConnection } from '../execute/send';
 import { Labels } from '../hydrate/labels';
-import type { Plan } from '../hydrate/plan';
 import { hasJoins } from '../mapper/model';
-import type { Page } from '../session/api';
 import { type Dialect, placeholderAt, quoteName } from '../sql/dialect';
 import { sqlText } from '../sql/sql-text';
 import { MapperError } from '../support/errors';
@@ -12,14 +11,19 @@ import type { Scope } from '../transaction/scope';
 import type { Bound, Column, ResultSet, Row } from '../values/column';
 import { isClockTime } from '../values/decode';
 import { wallClockText } from '../values/zone';
-import { GraphLoader } from './graph-loader';
-import { plannerFor } from './planners';
-import { checkRowCount, selectObjects } from './select';
+import { plannerFor } from './assemble';
+import { checkRowCount } from './fetch';
+import type { Page, PageRequest } from './page-request';
+import { objectsOfPart } from './select';
 
 /** MySQL and SQLite drop the ORDER BY of a subquery that has no LIMIT. */
 const NO_LIMIT = { mysql: ' limit 18446744073709551615', sqlite: ' limit -1', postgresql: '', generic: '' };
 
-export async function selectPage(scope: Scope, call: BoundCall, page: number, size: number): Promise<Page<unknown>> {
+export function selectPage(scope: Scope, call: BoundCall, request: PageRequest): Promise<Page<unknown>> {
+  return throughPlugins(scope.channel.engine.plugins, call, (changed) => readPage(scope, changed, request));
+}
+
+async function readPage(scope: Scope, call: BoundCall, { page, size }: PageRequest): Promise<Page<unknown>> {
   const { statement, text, form } = call;
   if (text.effects.writes || text.compound || form.isProcedure || statement.resultMaps.length > 1) {
     throw new MapperError(
@@ -31,14 +35,18 @@ export async function selectPage(scope: Scope, call: BoundCall, page: number, si
   const pager = new Pager(
     scope,
     call,
-    await scope.channel.use(call, call, false, (connection) => connection.describe(text, call.values)),
+    await onConnection(scope.channel, {
+      call,
+      query: call,
+      run: (connection) => connection.describe(text, call.values),
+    }),
   );
   const offset = (page - 1) * size;
   const { rows, total } = await pager.count();
   const set =
     offset >= total ? undefined : await (rows === total ? pager.rows(offset, size) : pager.parents(offset, size));
   if (set) checkRowCount(call, [set]);
-  const items = set ? await new GraphLoader(scope, selectObjects).objectsOf(call, [set], undefined, true) : [];
+  const items = set ? await objectsOfPart(scope, call, set) : [];
   return { items, total, page, size, pages: Math.ceil(total / size) };
 }
 
@@ -63,12 +71,7 @@ class Pager {
     private readonly columns: readonly Column[],
   ) {
     const [map] = call.statement.resultMaps;
-    let root: Plan | undefined;
-    try {
-      root = hasJoins(map) ? plannerFor(scope.channel.engine, call, map, columns).root : undefined;
-    } catch (error) {
-      throw resultFailure(error, call.statement);
-    }
+    const root = hasJoins(map) ? plannerFor(scope.channel.engine, call, map, columns).root : undefined;
     this.names = columnNames(columns, call.text.dialect);
     this.keys = root?.keyIndexes ?? [];
     if (root && this.keys.length === 0)

@@ -1,49 +1,14 @@
+import type { CallOptions } from '../bind/call-options';
 import type { Isolation } from '../driver/driver';
 import type { PoolStats } from '../driver/pool';
+import type { Page, PageRequest } from '../read/page-request';
 import type { Class } from '../support/kinds';
+import type { TransactionOptions } from '../transaction/options';
 import type { MapperDefinition } from './define-mapper';
-
-/** Options for one call. */
-export interface CallOptions {
-  /** Skips this many objects. */
-  offset?: number;
-  /** Gives at most this many objects. */
-  limit?: number;
-  /** Stops the statement on the server after this long. It replaces the statement's `timeout`; 0 means none. */
-  timeoutMs?: number;
-  signal?: AbortSignal;
-  /** `false` goes past every cache. */
-  useCache?: boolean;
-  /** Lets an update or delete run although its `<where>` came out empty. */
-  allowFullTable?: boolean;
-}
-
-export interface PageRequest extends Omit<CallOptions, 'offset' | 'limit'> {
-  /** The first page is 1. */
-  page: number;
-  size: number;
-}
-
-export interface Page<T> {
-  items: T[];
-  total: number;
-  page: number;
-  size: number;
-  pages: number;
-}
 
 export interface MapRequest extends CallOptions {
   /** The property to key the objects by. */
   key: string;
-}
-
-export interface TransactionOptions {
-  isolation?: Isolation;
-  readOnly?: boolean;
-  /** Inside another transaction: `required` (the default) joins it, `requiresNew` takes its own connection, `nested` is a savepoint. */
-  propagation?: 'required' | 'requiresNew' | 'nested';
-  /** How many times to run the function again after a deadlock or a serialisation failure. Default 0. */
-  retries?: number;
 }
 
 /** `tybatis generate` fills this with each statement's `parameter` and `result`, which types the calls by id. */

@@ -1,8 +1,8 @@
 import { RETURNS } from '../mapper/grammar';
 import type { Returns } from '../mapper/model';
+import type { Page } from '../read/page-request';
 import { TybatisError } from '../support/errors';
 import { checkOptions, list, oneOf, text } from '../support/options';
-import type { Page } from './api';
 
 /** What a proxy knows about one method, beyond what the XML says. */
 export interface MethodSpec {

@@ -1,60 +1,77 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Engine } from '../engine/engine';
 import { TybatisError } from '../support/errors';
 import { checkOptions, flag, milliseconds } from '../support/options';
 import { Channel } from '../transaction/channel';
-import { ISOLATION, runTransaction } from '../transaction/run-transaction';
-import { Scope, surroundingScope, within } from '../transaction/scope';
-import { Transaction } from '../transaction/transaction';
-import type { FactoryStats, SessionOptions, TransactionOptions } from './api';
-import { Calls } from './calls';
-import { callSite, OpenedSession, type TransactionSession } from './session';
+import type { CallSite } from '../transaction/lease';
+import { TRANSACTION_RULES, type TransactionOptions } from '../transaction/options';
+import { runTransaction } from '../transaction/run-transaction';
+import { Scope } from '../transaction/scope';
+import { surroundingScope, within } from '../transaction/surroundings';
+import type { FactoryStats, SessionOptions } from './api';
+import { Caller, type Shared } from './caller';
+import { OpenedSession } from './opened-session';
+import { TransactionSession } from './transaction-session';
 
-const DRAIN_POLL_MS = 5;
-/** While the factory closes, a session that stays idle this long counts as forgotten. */
-const IDLE_SESSION_MS = 1000;
-const NO_SITE = {};
+const DEFAULT_CLOSE_TIMEOUT_MS = 10_000;
+const UNKNOWN_SITE: CallSite = {};
 
 /** For `@Transactional`, which is given no factory. */
 export const openFactories = new Set<Factory>();
 
-export class Factory extends Calls {
-  #closing: Promise<void> | undefined;
+/** What `createSessionFactory` gives. `SessionFactory` is its public face. */
+export class Factory extends Caller {
+  readonly #shared: Shared;
   readonly #onClose: () => void;
+  #closing: Promise<void> | undefined;
 
-  constructor(engine: Engine, onClose: () => void) {
-    super(engine);
+  constructor(shared: Shared, onClose: () => void) {
+    super(shared);
+    this.#shared = shared;
     this.#onClose = onClose;
     openFactories.add(this);
   }
 
+  /** The transaction that the call is made inside, or else a scope for this one call. */
   protected scope(): Scope {
-    const around = surroundingScope(this.engine);
-    if (!around) this.#checkOpen();
-    around?.check();
-    return around ?? new Scope(new Channel(this.engine));
-  }
-
-  #checkOpen(): void {
-    if (this.engine.state !== 'open') throw new TybatisError('CLOSED', 'The factory is closed.');
-  }
-
-  #site(above: (...args: never[]) => unknown): { stack?: string } {
-    return this.engine.pool.options.leakWarningMs ? callSite(above) : NO_SITE;
+    const { engine } = this;
+    const around = surroundingScope(engine);
+    if (around) {
+      around.check();
+      return around;
+    }
+    engine.activity.checkOpen();
+    return new Scope(new Channel(engine));
   }
 
   openSession(options?: SessionOptions): OpenedSession {
-    this.#checkOpen();
-    checkOptions('session option', options, { autoCommit: flag, isolation: ISOLATION });
+    this.engine.activity.checkOpen();
+    checkOptions('session option', options, { autoCommit: flag, isolation: TRANSACTION_RULES.isolation });
     const { autoCommit = true, isolation } = options ?? {};
     if (isolation && autoCommit) throw new TybatisError('INVALID_OPTION', '"isolation" needs autoCommit: false.');
-    const channel = new Channel(this.engine, this.#site(Factory.prototype.openSession));
-    if (!autoCommit) channel.transaction = new Transaction({ isolation });
-    return new OpenedSession(new Scope(channel, !autoCommit));
+    const mode = autoCommit ? undefined : { isolation };
+    return new OpenedSession(this.#shared, { mode, openedAt: this.#callerOf(Factory.prototype.openSession) });
   }
 
-  transaction<T>(work: (session: TransactionSession) => T | PromiseLike<T>, options?: TransactionOptions): Promise<T> {
-    return runTransaction(this.engine, work, options, this.#site(Factory.prototype.transaction));
+  async transaction<T>(
+    work: (session: TransactionSession) => T | PromiseLike<T>,
+    options: TransactionOptions = {},
+  ): Promise<T> {
+    checkOptions('transaction option', options, TRANSACTION_RULES);
+    if (typeof work !== 'function') {
+      throw new TybatisError('INVALID_CALL', 'transaction() takes a function, and then its options.');
+    }
+    return await runTransaction(this.engine, {
+      work: (scope) => work(new TransactionSession(this.#shared, scope)),
+      options,
+      openedAt: this.#callerOf(Factory.prototype.transaction),
+    });
+  }
+
+  /** Records the stack above a method. It is only turned into text if the connection is held too long. */
+  #callerOf(method: (...args: never[]) => unknown): CallSite {
+    if (!this.engine.pool.options.leakWarningMs) return UNKNOWN_SITE;
+    const site = {};
+    Error.captureStackTrace(site, method);
+    return site;
   }
 
   outsideTransaction<T>(work: () => T): T {
@@ -71,7 +88,8 @@ export class Factory extends Calls {
 
   async close(options?: { timeoutMs?: number }): Promise<void> {
     checkOptions('close option', options, { timeoutMs: milliseconds(0) });
-    await (this.#closing ??= this.#drainAndClose(options?.timeoutMs ?? 10_000));
+    this.#closing ??= this.#drainAndClose(options?.timeoutMs ?? DEFAULT_CLOSE_TIMEOUT_MS);
+    await this.#closing;
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -79,25 +97,15 @@ export class Factory extends Calls {
   }
 
   async #drainAndClose(timeoutMs: number): Promise<void> {
-    const { engine } = this;
-    engine.state = 'closing';
+    const { activity, observer, pool, replicas, caches } = this.engine;
     openFactories.delete(this);
     this.#onClose();
-    const started = performance.now();
-    for (let busyAt = started, now = started; now - started < timeoutMs; now = performance.now()) {
-      if (engine.running > 0) busyAt = now;
-      else if (engine.sessions.size === 0 || now - busyAt > IDLE_SESSION_MS) break;
-      await sleep(DRAIN_POLL_MS);
-    }
-    const cutOff = engine.running > 0;
-    if (cutOff)
-      engine.observer.warn(
+    if ((await activity.drain(timeoutMs)) === 'still-running') {
+      observer.warn(
         `The factory closed after ${timeoutMs} ms with work still running. Its connections were cut, which rolls back their transactions.`,
       );
-    engine.state = 'closed';
-    const sessions = Promise.all([...engine.sessions].map((session) => session.close()));
-    if (!cutOff) await sessions;
-    await Promise.all([engine.pool.close(), engine.replicas?.close()]);
-    await engine.caches?.backend.close();
+    }
+    await Promise.all([pool.close(), replicas?.close()]);
+    await caches.close();
   }
 }

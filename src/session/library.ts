@@ -5,7 +5,7 @@ import type { Dialect } from '../sql/dialect';
 import { TybatisError } from '../support/errors';
 import type { Class } from '../support/kinds';
 import type { XmlElement } from '../xml/element';
-import type { Calls } from './calls';
+import type { StatementRunner } from './statement-runner';
 
 /** What a decorated class adds to a factory. It is the same elements as XML gives. */
 export interface Contribution {
@@ -15,7 +15,7 @@ export interface Contribution {
   /** Other classes that its document refers to. */
   readonly needs: readonly Class[];
   /** Makes the mapper or the repository. */
-  open(calls: Calls): object;
+  open(runner: StatementRunner): object;
 }
 
 /** Decorators put their classes here. */
@@ -26,7 +26,7 @@ export class Library {
   private contributions = new Map<Class, Contribution>();
   private compiled: Catalog;
   private version: number;
-  onChange: (() => void) | undefined;
+  #onChange: (() => void) | undefined;
 
   constructor(
     private documents: Documents,
@@ -45,11 +45,19 @@ export class Library {
     return this.compiled;
   }
 
+  /** Calls `listener` now, and whenever the mappers have been replaced. */
+  watch(listener: () => void): void {
+    this.#onChange = listener;
+    listener();
+  }
+
   replace(documents: Documents): void {
+    // A change that does not compile is reported once, and not at every call.
     if (documents === this.documents) this.version = documents.version;
     this.compiled = this.compile(documents, []);
-    [this.documents, this.version] = [documents, documents.version];
-    this.onChange?.();
+    this.documents = documents;
+    this.version = documents.version;
+    this.#onChange?.();
   }
 
   /** A class that was not listed at start-up is compiled on first use. */

@@ -1,80 +1,119 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Engine } from '../engine/engine';
+import { factoryClosed } from '../engine/activity';
 import { TybatisError } from '../support/errors';
 import type { Channel } from './channel';
 
-/** The transactions that the running code is inside, innermost first. There is one chain for all factories. */
-export interface Surrounding {
-  readonly engine: Engine;
-  /** None where code has stepped outside on purpose. */
-  readonly scope: Scope | undefined;
-  readonly outer: Surrounding | undefined;
+export interface ScopeProps {
+  /** Its calls run in a transaction that outlasts them. */
+  readonly transactional?: boolean;
+  /** The scope of which it takes up one turn, as a savepoint does of its transaction's. */
+  readonly outer?: Scope;
 }
 
-export const surroundings = new AsyncLocalStorage<Surrounding>();
-
-export function surroundingScope(engine: Engine): Scope | undefined {
-  let link = surroundings.getStore();
-  while (link && link.engine !== engine) link = link.outer;
-  return link?.scope;
-}
-
-export function within<T>(engine: Engine, scope: Scope | undefined, work: () => T): T {
-  return surroundings.run({ engine, scope, outer: surroundings.getStore() }, work);
-}
-
-/** A right to use a channel, for as long as a session, transaction or savepoint lasts. Calls take turns in it. */
+/** The right to use a channel, for as long as a session, transaction or savepoint lasts. Calls take turns in it. */
 export class Scope {
-  /** `closed` lets the calls that are already waiting run, and `ended` does not. */
-  state: 'open' | 'closed' | 'ended' = 'open';
+  readonly channel: Channel;
+  readonly transactional: boolean;
+  readonly #outer: Scope | undefined;
+  /** A `closed` session lets the calls that are already waiting run. An `ended` transaction does not. */
+  #state: 'open' | 'closed' | 'ended' = 'open';
   /** Calls and inner transactions that have not finished. */
-  unfinished = 0;
-  private busy = false;
-  private waiting: (() => void)[] | undefined;
+  #unfinished = 0;
+  #turnTaken = false;
+  #waiting: (() => void)[] | undefined;
 
-  /** An inner scope runs within one turn of its `outer` scope. */
-  constructor(
-    readonly channel: Channel,
-    /** Its calls run in a transaction that outlasts them. */
-    readonly transactional = false,
-    readonly outer?: Scope,
-  ) {}
-
-  check(): void {
-    if (this.state === 'open' && this.channel.engine.state !== 'closed') return;
-    if (this.state !== 'ended')
-      throw new TybatisError('CLOSED', `The ${this.state === 'closed' ? 'session' : 'factory'} is closed.`);
-    const advice = 'Is an await missing? Background work belongs in factory.outsideTransaction().';
-    throw new TybatisError('TRANSACTION_ENDED', `This call belongs to a transaction that has already ended. ${advice}`);
+  constructor(channel: Channel, props?: ScopeProps) {
+    this.channel = channel;
+    this.transactional = props?.transactional ?? false;
+    this.#outer = props?.outer;
   }
 
-  /** Gives a promise when the call has to wait. Every `enter` is followed by a `leave`. */
-  enter(): Promise<void> | undefined {
-    this.unfinished++;
-    this.channel.engine.running++;
-    if (this.busy) return new Promise((resolve) => (this.waiting ??= []).push(resolve));
-    this.busy = true;
+  get isOpen(): boolean {
+    return this.#state === 'open';
+  }
+
+  get isIdle(): boolean {
+    return this.#unfinished === 0;
+  }
+
+  /** This scope while it is open, and then the nearest open one around it. */
+  get nearestOpen(): Scope | undefined {
+    return this.isOpen ? this : this.#outer?.nearestOpen;
+  }
+
+  /** Its session is closing. */
+  close(): void {
+    this.#state = 'closed';
+  }
+
+  /** The function of its transaction or savepoint has returned. */
+  end(): void {
+    this.#state = 'ended';
+  }
+
+  /** Throws when no call may start. */
+  check(): void {
+    switch (this.#state) {
+      case 'open':
+        if (this.channel.engine.activity.state === 'closed') throw factoryClosed();
+        return;
+      case 'closed':
+        throw new TybatisError('CLOSED', 'The session is closed.');
+      case 'ended':
+        throw new TybatisError(
+          'TRANSACTION_ENDED',
+          'This call belongs to a transaction that has already ended. Is an await missing? Background work belongs in factory.outsideTransaction().',
+        );
+    }
+  }
+
+  /** Runs `work` in its turn. */
+  async run<T>(work: () => Promise<T>): Promise<T> {
+    const turn = this.#takeTurn();
+    try {
+      if (turn) await turn;
+      if (this.#state === 'ended') this.check();
+      return await work();
+    } finally {
+      this.#passTurn();
+    }
+  }
+
+  /** Runs `work` in its turn even if the scope has ended by then. */
+  async cleanUp(work: () => void | Promise<void>): Promise<void> {
+    const turn = this.#takeTurn();
+    try {
+      if (turn) await turn;
+      await work();
+    } finally {
+      this.#passTurn();
+    }
+  }
+
+  /** Counts `work` as unfinished without taking a turn, since the calls inside it take their own. */
+  async track<T>(work: () => Promise<T>): Promise<T> {
+    this.#unfinished++;
+    try {
+      return await work();
+    } finally {
+      this.#unfinished--;
+    }
+  }
+
+  /** Gives a promise only when the call has to wait. */
+  #takeTurn(): Promise<void> | undefined {
+    this.#unfinished++;
+    this.channel.engine.activity.workStarted();
+    if (this.#turnTaken) return new Promise((resolve) => (this.#waiting ??= []).push(resolve));
+    this.#turnTaken = true;
     return undefined;
   }
 
-  leave(): void {
-    this.unfinished--;
-    this.channel.engine.running--;
-    if (!this.outer) this.channel.rest();
-    const next = this.waiting?.shift();
+  #passTurn(): void {
+    this.#unfinished--;
+    this.channel.engine.activity.workFinished();
+    if (!this.#outer) this.channel.releaseIfUnneeded();
+    const next = this.#waiting?.shift();
     if (next) next();
-    else this.busy = false;
-  }
-
-  /** Runs `work` in its turn. `evenIfEnded` is for ending the transaction itself. */
-  async run<T>(work: (channel: Channel) => Promise<T>, evenIfEnded = false): Promise<T> {
-    const turn = this.enter();
-    try {
-      if (turn) await turn;
-      if (this.state === 'ended' && !evenIfEnded) this.check();
-      return await work(this.channel);
-    } finally {
-      this.leave();
-    }
+    else this.#turnTaken = false;
   }
 }

@@ -1,12 +1,13 @@
-import type { BoundCall, Call } from '../bind/call';
-import { askDatabase, execute } from '../execute/execute';
+import { type BoundCall, type Call, isBound } from '../bind/call';
+import { execute } from '../execute/execute';
+import { askForValue } from '../execute/send';
 import { joinParts } from '../sql/dialect';
 import { partsOf, type SqlText, sqlText } from '../sql/sql-text';
 import { tokenize } from '../sql/tokens';
 import type { Channel } from '../transaction/channel';
 import type { Scope } from '../transaction/scope';
 import { keysSurviveMerging, keyTargetsOf, writeWithKeys } from './generated-keys';
-import { isBound, prepareWrite, write } from './write';
+import { prepareWrite, write } from './write';
 
 const MERGED_ROWS = 1000;
 /** Far below MySQL's smallest default packet limit. */
@@ -70,7 +71,7 @@ async function refusesNullAlike(channel: Channel, run: readonly BoundCall[]): Pr
   if (first.text.dialect !== 'mysql') return true;
   const onlyValues = first.text.insert?.rows[0].every((cell) => typeof cell === 'number');
   if (onlyValues && !run.some(({ values }) => values.includes(null))) return true;
-  return String(await askDatabase(channel, first, 'select @@sql_mode')).includes('STRICT_');
+  return String(await askForValue(channel, first, 'select @@sql_mode')).includes('STRICT_');
 }
 
 async function writeMerged(channel: Channel, run: readonly BoundCall[]): Promise<number> {

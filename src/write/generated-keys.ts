@@ -1,11 +1,12 @@
-import { type BoundCall, describeStatement, type Query } from '../bind/call';
+import type { BoundCall, Query } from '../bind/call';
 import { assign, locate, type PropertyTarget, targetIn } from '../bind/targets';
-import type { Outcome, TableColumn } from '../driver/driver';
-import { askDatabase, execute } from '../execute/execute';
+import type { Connection, Outcome, TableColumn } from '../driver/driver';
+import { execute } from '../execute/execute';
+import { askForValue, onConnection } from '../execute/send';
 import { Entry, MISSING, readMember } from '../expression/members';
 import { readCell } from '../hydrate/creator';
 import { Labels } from '../hydrate/labels';
-import type { KeySpec } from '../mapper/model';
+import { describeStatement, type KeySpec } from '../mapper/model';
 import { quoteName } from '../sql/dialect';
 import type { InsertLayout } from '../sql/insert';
 import { sqlText } from '../sql/sql-text';
@@ -119,7 +120,7 @@ export async function writeWithKeys(
 
   const step =
     bySerial && targets.length > 1
-      ? BigInt((await askDatabase(channel, call, 'select @@auto_increment_increment')) as number)
+      ? BigInt((await askForValue(channel, call, 'select @@auto_increment_increment')) as number)
       : 1n;
   const outcome = await execute(channel, call, query);
   // An upsert that changes its one row counts 2.
@@ -141,11 +142,8 @@ async function columnsOfTable(
   query: Query,
   { table }: InsertLayout,
 ): Promise<readonly TableColumn[]> {
-  const { tableColumns } = channel.engine;
-  const columns =
-    tableColumns.get(table) ?? (await channel.use(call, query, false, (connection) => connection.tableColumns(table)));
-  if (columns.length > 0 && !tableColumns.has(table)) tableColumns.set(table, columns);
-  return columns;
+  const run = (connection: Connection): Promise<TableColumn[]> => connection.tableColumns(table);
+  return await channel.engine.schema.columnsOf(table, () => onConnection(channel, { call, query, run }));
 }
 
 function keyColumn(

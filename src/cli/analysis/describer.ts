@@ -1,4 +1,4 @@
-import { withoutCallEscape } from '../../bind/call';
+import { withoutCallEscape } from '../../bind/call-escape';
 import { typedText } from '../../bind/typed-text';
 import type { DescribedColumn, TableColumn } from '../../driver/driver';
 import { SqlText } from '../../sql/sql-text';

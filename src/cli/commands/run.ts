@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
-import { bindCall, makeCall } from '../../bind/call';
+import { bindCall } from '../../bind/bind-call';
+import { makeCall } from '../../bind/call';
 import { createSessionFactory } from '../../config/create-factory';
 import { resolveSetup } from '../../config/resolve';
 import { mayWrite } from '../../execute/policy';
@@ -68,13 +69,13 @@ export async function run(id: string, paths: readonly string[], flags: RunFlags)
   const setup = await resolveSetup(options);
   if (!setup.address && !setup.ownPool) throw new Misuse(NO_DATABASE);
   await using factory = (await createSessionFactory(options)) as unknown as Factory;
-  const { pool, library, driver } = factory.engine;
+  const { pool, driver } = factory.engine;
   if (flags.schema)
     await pool
       .acquire()
       .then((connection) => applySchema(connection, flags.schema as string).finally(() => pool.release(connection)));
 
-  const { statement, text } = bindCall(makeCall(library.catalog, id, parameter, undefined));
+  const { statement, text } = bindCall(makeCall(factory.catalog, id, parameter, undefined));
   const irreversible = (text.compound ? text.pieces.map((piece) => piece.text) : [text]).find(
     ({ effects: { verb, writes } }) =>
       ['commit', 'end'].includes(verb) ||

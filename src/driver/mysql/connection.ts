@@ -5,7 +5,15 @@ import { words } from '../../sql/tokens';
 import { isDate } from '../../support/kinds';
 import type { Bound, ResultSet, Row } from '../../values/column';
 import type { Zone } from '../../values/zone';
-import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import type {
+  Connection,
+  DescribedColumn,
+  ExecuteOptions,
+  Outcome,
+  RowStream,
+  TableColumn,
+  TransactionMode,
+} from '../driver';
 import { columnOf, describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } from './columns';
 import { type Callback, type Header, type NativeConnection, type NativeStatement, query } from './native';
 import { Prepared } from './prepared';
@@ -63,8 +71,9 @@ export class MysqlConnection implements Connection {
     return (Number(this.native.config.clientFlags) & PS_MULTI_RESULTS) !== 0;
   }
 
-  execute(text: SqlText, values: readonly Bound[], unprepared = false): Promise<Outcome> {
-    if (this.open) return this.spill().then(() => this.execute(text, values, unprepared));
+  execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome> {
+    if (this.open) return this.spill().then(() => this.execute(text, values, options));
+    const unprepared = options?.unprepared;
     const prepared = unprepared && values.length === 0 ? undefined : this.prepared.get(text.sql);
     if (prepared) return this.run(prepared, text, values);
     if (values.length > 0 || (!unprepared && WORTH_PREPARING.has(text.effects.verb))) {

@@ -23,19 +23,23 @@ interface Entry {
 }
 
 /** A session's recent rows. It keeps rows and not objects, so that every hit is assembled afresh. */
-export class ConnectionCache {
+export class SessionCache {
   private readonly entries: LRUCache<string, Entry>;
   /** How many writes the factory had committed when the entries were read. */
   private writes = 0;
 
-  constructor(private readonly options: Required<CacheOptions>) {
+  constructor(
+    private readonly options: Required<CacheOptions>,
+    private readonly committedWrites: () => number,
+  ) {
     this.entries = new LRUCache({
       maxSize: options.maxBytes,
       sizeCalculation: ({ sets }, key) => entryBytes(key, sets),
     });
   }
 
-  get(key: string, writes: number): readonly ResultSet[] | undefined {
+  get(key: string): readonly ResultSet[] | undefined {
+    const writes = this.committedWrites();
     if (writes !== this.writes) this.entries.clear();
     this.writes = writes;
     const entry = this.entries.get(key);

@@ -1,0 +1,72 @@
+import type { Call, Query } from '../bind/call';
+import { cacheKey } from '../cache/entry';
+import type { Outcome } from '../driver/driver';
+import type { CacheSpec } from '../mapper/model';
+import type { Channel } from '../transaction/channel';
+import type { Transaction } from '../transaction/transaction';
+import { readAnywhere, readPrimary } from './plain-read';
+import { isCacheable, tablesOf } from './policy';
+import { onConnection } from './send';
+
+export interface Answer extends Outcome {
+  /** The cache that answered, if one did. */
+  readonly cache?: 'session' | 'namespace';
+}
+
+export function mayUseCache(channel: Channel, { statement, options }: Call, { text }: Query): boolean {
+  if (!statement.cache && !channel.cache) return false;
+  return options.useCache !== false && !options.signal?.aborted && isCacheable(statement, text);
+}
+
+/** Answers a plain read from the session's cache, its namespace's `<cache>`, or the database. */
+export async function readCached(channel: Channel, call: Call, query: Query): Promise<Answer> {
+  const { statement } = call;
+  channel.transaction?.check();
+  const key = cacheKey(statement.id, query.text.sql, query.values);
+  // Another process's write only reaches the shared cache, so what may be in that is not kept by the session.
+  if (statement.cache) return await readThroughNamespace(channel, call, query, { spec: statement.cache, key });
+
+  const cache = wantsLatestCommits(channel.transaction) ? undefined : channel.cache;
+  const kept = cache?.get(key);
+  if (kept) return { sets: kept, affected: 0, cache: 'session' };
+  const outcome = await readAnywhere(channel, call, query);
+  cache?.set(key, outcome.sets);
+  return outcome;
+}
+
+/** Asking for one of these levels is asking to see other programs' changes at once. */
+function wantsLatestCommits(transaction: Transaction | undefined): boolean {
+  const isolation = transaction?.mode.isolation;
+  return isolation === 'read uncommitted' || isolation === 'read committed';
+}
+
+async function readThroughNamespace(
+  channel: Channel,
+  call: Call,
+  query: Query,
+  { spec, key }: { spec: CacheSpec; key: string },
+): Promise<Answer> {
+  const { transaction } = channel;
+  const { namespaces } = channel.engine.caches;
+  const connect = (): Promise<void> => onConnection(channel, { call, query, run: async () => {} });
+  // A transaction gets its cache mark as it begins.
+  if (transaction && !transaction.hasBegun) await connect();
+  if (!namespaces || !seesCommittedRows(channel)) return await readAnywhere(channel, call, query);
+
+  const { sets, hit } = await namespaces.read({
+    spec,
+    key,
+    tables: tablesOf(call.statement, query.text),
+    mark: transaction?.cacheMark,
+    connect,
+    // A replica may be behind, and what it says would outlive that.
+    query: async () => (await readPrimary(channel, call, query)).sets,
+  });
+  return { sets, affected: 0, cache: hit ? 'namespace' : undefined };
+}
+
+/** Whether what this channel reads is what everyone else would, so that it may share a cache with them. */
+function seesCommittedRows({ transaction, hasForeignTransaction }: Channel): boolean {
+  if (!transaction) return !hasForeignTransaction;
+  return !transaction.hasWritten && transaction.cacheMark !== undefined;
+}

@@ -1,0 +1,106 @@
+import type { Call, Query } from '../bind/call';
+import type { Connection, Driver, Outcome } from '../driver/driver';
+import { describeStatement } from '../mapper/model';
+import { sqlText } from '../sql/sql-text';
+import { TybatisError } from '../support/errors';
+import { runCancellable } from '../transaction/cancellation';
+import type { Channel } from '../transaction/channel';
+import { Interruption, type Limits, underLimits } from '../transaction/time-limits';
+import type { Bound, ResultSet } from '../values/column';
+import { mayWrite } from './policy';
+import { recordWrite } from './record-write';
+import { statementFailure } from './statement-failure';
+
+/** Something to do on a connection for a call. */
+export interface Errand<T> {
+  readonly call: Call;
+  /** What an error shows, and what the caches are told of after a write. */
+  readonly query: Query;
+  readonly writes?: boolean;
+  /** A replica's or a cursor's connection, in place of the channel's. */
+  readonly connection?: Connection;
+  run(connection: Connection): Promise<T>;
+}
+
+/** Sends one statement to the primary. */
+export function send(channel: Channel, call: Call, query: Query): Promise<Outcome> {
+  const unprepared = call.statement.statementType === 'STATEMENT';
+  return onConnection(channel, {
+    call,
+    query,
+    writes: mayWrite(call.statement, query.text),
+    run: (connection) => connection.execute(query.text, query.values, { unprepared }),
+  });
+}
+
+/** Sends SQL of our own that a call needs the answer to. Caches and observers do not see it. */
+export async function askDatabase(channel: Channel, call: Call, query: Query): Promise<ResultSet> {
+  const run = (connection: Connection): Promise<Outcome> => connection.execute(query.text, query.values);
+  return (await onConnection(channel, { call, query, run })).sets[0];
+}
+
+/** The one value that such SQL gives. */
+export async function askForValue(channel: Channel, call: Call, sql: string, values: Bound[] = []): Promise<unknown> {
+  const { rows } = await askDatabase(channel, call, { text: sqlText(sql, channel.engine.driver.dialect), values });
+  return rows[0][0];
+}
+
+export function limitsOf({ options, statement }: Call): Limits {
+  return { signal: options.signal, timeoutMs: options.timeoutMs ?? statement.timeoutMs };
+}
+
+/** Runs an errand under its call's limits. Every use of a connection for a call passes through here. */
+export async function onConnection<T>(channel: Channel, errand: Errand<T>): Promise<T> {
+  const { call, query, writes = false } = errand;
+  channel.transaction?.check();
+  checkPlaceholderCount(errand, channel.engine.driver);
+  const limits = limitsOf(call);
+  let sent = false;
+  let succeeded = true;
+  const start = (connection: Connection): Promise<T> => {
+    sent = true;
+    return errand.run(connection);
+  };
+  try {
+    if (!limits.signal && !limits.timeoutMs) {
+      return await start(errand.connection ?? channel.connectNow() ?? (await channel.connect()));
+    }
+    return await underLimits(limits, async (stop) => {
+      const connection = errand.connection ?? (await channel.connect(stop));
+      return runCancellable({ connection, stop, writes }, () => start(connection));
+    });
+  } catch (thrown) {
+    succeeded = false;
+    throw await afterFailure(channel, errand, { thrown, sent });
+  } finally {
+    // A write that failed may have changed something all the same.
+    const published = writes && sent ? recordWrite(channel, { call, query, succeeded }) : undefined;
+    if (published) await published;
+  }
+}
+
+function checkPlaceholderCount({ call, query }: Errand<unknown>, { maxPlaceholders }: Driver): void {
+  if (query.values.length <= maxPlaceholders) return;
+  const problem = `has ${query.values.length} placeholders, and the database's limit is ${maxPlaceholders}`;
+  throw new TybatisError(
+    'LIMIT_EXCEEDED',
+    `${describeStatement(call.statement)} ${problem}. Split the list, or write a statement for one row and run it with batch().`,
+  );
+}
+
+/** Tells the transaction and the lease of a failure, and gives the error to throw. */
+async function afterFailure(
+  { engine, transaction, lease }: Channel,
+  { call, query, writes = false }: Errand<unknown>,
+  { thrown, sent }: { thrown: unknown; sent: boolean },
+): Promise<TybatisError> {
+  const mayBeStored = writes && sent && !transaction;
+  const error = statementFailure(thrown, { driver: engine.driver, call, query, mayBeStored });
+  const driverError = thrown instanceof Interruption ? (thrown.cause ?? thrown) : thrown;
+  if (sent) await transaction?.statementFailed(error, driverError);
+  if (error.code === 'CONNECTION_LOST') lease.discardIfLost();
+  else lease.releaseIfLost();
+  // An error from the pool was made in a timer, far from the caller.
+  if (error === thrown) Error.captureStackTrace(error);
+  return error;
+}

@@ -1,0 +1,68 @@
+import type { BoundCall, Query } from '../bind/call';
+import { NO_OPTIONS } from '../bind/call-options';
+import type { Answer } from '../execute/cached-read';
+import { execute } from '../execute/execute';
+import { describeStatement, hasJoins } from '../mapper/model';
+import { sqlText } from '../sql/sql-text';
+import { MapperError, TybatisError } from '../support/errors';
+import type { Channel } from '../transaction/channel';
+import type { ResultSet } from '../values/column';
+import { callProcedure } from './procedure';
+
+/** The objects to keep, where the database could not leave the others out. */
+export interface Window {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Fetched extends Answer {
+  readonly window?: Window;
+}
+
+/** The rows of a select, with the call's `{ offset, limit }` and `settings.maxRows` applied. */
+export function fetchRows(channel: Channel, call: BoundCall): Promise<Fetched> {
+  const isUnbounded = call.options === NO_OPTIONS && !channel.engine.settings.maxRows;
+  return isUnbounded ? fetchQuery(channel, call, call) : fetchBounded(channel, call);
+}
+
+function fetchQuery(channel: Channel, call: BoundCall, query: Query): Promise<Answer> {
+  return call.form.isProcedure ? callProcedure(channel, call) : execute(channel, call, query);
+}
+
+async function fetchBounded(channel: Channel, call: BoundCall): Promise<Fetched> {
+  const { query, window } = withBounds(call);
+  const answer = await fetchQuery(channel, call, query);
+  checkRowCount(call, answer.sets);
+  return { ...answer, window };
+}
+
+/** `{ offset, limit }` count whole objects. The database applies them, and `maxRows`, where a row is an object. */
+function withBounds(call: BoundCall): { query: Query; window: Window | undefined } {
+  const { statement, text, values, catalog } = call;
+  const { offset = 0, limit = Infinity } = call.options;
+  const window = offset > 0 || limit < Infinity ? { start: offset, end: offset + limit } : undefined;
+  const joined = window !== undefined && hasJoins(statement.resultMaps[0]);
+  if (joined && catalog.settings.safeRowBoundsEnabled) {
+    throw new MapperError(
+      'INVALID_CALL',
+      'safeRowBoundsEnabled refuses { offset, limit } on a joined result map. Use selectPage.',
+      statement.at,
+    );
+  }
+  const most = Math.min(joined ? Infinity : limit, (catalog.settings.maxRows || Infinity) + 1);
+  if (most === Infinity || text.limited || text.compound || text.effects.writes) return { query: call, window };
+  const skip = joined || offset === 0 ? '' : ` offset ${offset}`;
+  return {
+    query: { text: sqlText(`${text.sql} limit ${most}${skip}`, text.dialect), values },
+    window: joined ? window : undefined,
+  };
+}
+
+export function checkRowCount({ statement, catalog }: BoundCall, sets: readonly ResultSet[]): void {
+  const { maxRows } = catalog.settings;
+  if (!maxRows || sets.every(({ rows }) => rows.length <= maxRows)) return;
+  throw new TybatisError(
+    'LIMIT_EXCEEDED',
+    `${describeStatement(statement)} gives more than settings.maxRows, ${maxRows} rows. Stream it with selectCursor, or use selectPage.`,
+  );
+}
