@@ -14,4 +14,4 @@ export { defineMapper, type MapperDefinition } from './session/define-mapper';
 export type { Logger, StatementEvent } from './engine/observer';
 export type { Plugin } from './engine/plugin';
 export { DatabaseError, type ErrorCode, MapperError, TybatisError } from './support/errors';
-export type { TypeHandler } from './values/registry';
+export type { TypeHandler } from './values/type-handler';

@@ -1,7 +1,7 @@
 import type { Class } from '../support/kinds';
 import { object, overlay, type Rule, text } from '../support/options';
 import type { EnumType } from '../values/enums';
-import type { TypeHandler } from '../values/registry';
+import type { TypeHandler } from '../values/type-handler';
 import type { Settings } from './settings';
 
 export interface MapperOptions {

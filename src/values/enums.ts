@@ -1,5 +1,5 @@
 import { Fault } from '../support/errors';
-import type { TypeHandler } from './registry';
+import type { TypeHandler } from './type-handler';
 
 /** A TypeScript enum, an object of constants, or the list of a Java enum's names in their order. */
 export type EnumType = readonly string[] | Readonly<Record<string, string | number>>;
