@@ -21,3 +21,8 @@ export const BLOG = `
   <select id="name" resultType="string">select name from author where id = #{id}</select>
   <insert id="add" useGeneratedKeys="true" keyProperty="id">insert into author (name) values (#{name})</insert>
   <update id="rename">update author set name = #{name} where id = #{id}</update>`;
+
+// The authors as the select "joined" gives them.
+export const ANN = { id: 1, name: 'Ann', posts: ['a1', 'a2', 'a3'] };
+export const BO = { id: 2, name: 'Bo', posts: ['b1', 'b2', 'b3'] };
+export const CY = { id: 3, name: 'Cy', posts: [] };
