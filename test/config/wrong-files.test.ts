@@ -1,0 +1,32 @@
+import { configuration, open } from './sources';
+
+const source = (url) =>
+  `<environments default="a"><environment id="a"><dataSource type="POOLED"><property name="password" value="hunter2"/><property name="url" value="${url}"/></dataSource></environment></environments>`;
+test.each([
+  [
+    'c.xml',
+    configuration('<settings><setting name="cacheEnable" value="true"/></settings>'),
+    'c.xml:3:26: Unknown setting "cacheEnable". Did you mean "cacheEnabled"',
+  ],
+  ['c.xml', configuration('<objectFactory type="com.acme.Factory"/>'), '"types"'],
+  [
+    'c.xml',
+    configuration('<plugins><plugin interceptor="com.github.pagehelper.PageInterceptor"/></plugins>'),
+    'selectPage',
+  ],
+  ['c.xml', configuration('<properties url="https://127.0.0.1/db.properties"/>'), 'Nothing is ever fetched'],
+  ['c.xml', configuration('<mappers><mapper resource="no/such.xml"/></mappers>'), 'no/such.xml'],
+  ['c.xml', configuration(source('${missing}')), '${missing} is not set'],
+  ['c.xml', configuration(source('jdbc:oracle:thin:@host')), 'jdbc:oracle'],
+  ['c.xml', configuration(source('jdbc:mysql:///a?useSLL=true')), 'Did you mean "useSSL"'],
+  ['c.xml', configuration(source('a&b')), '&amp;'],
+  ['c.toml', '[connection]\npassword = hunter2', 'c.toml:2:12: This is not valid TOML'],
+  ['c.json', '{ "password": "hunter2",\n}', 'c.json:2:1: This is not valid JSON'],
+  ['c.ini', '[connection]\nhunter2', 'c.ini:2:1: This is not valid INI'],
+  ['c.ini', '[connection]\npasword = hunter2', 'Did you mean "password"'],
+  ['c.yaml', '', '.toml'],
+])('%s is refused, and its password stays out of the message (%#)', async (name, content, message) => {
+  const error = await open({ [name]: content }).catch((thrown) => thrown);
+  expect(error.message).toContain(message);
+  expect(error.message).not.toContain('hunter2');
+});
