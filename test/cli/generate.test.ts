@@ -2,40 +2,9 @@ import { spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
-import { eachDatabase, eventually, mapper, node } from './support';
-import { BIN, project, TSCONFIG } from './support/cli';
-
-const XML = mapper(
-  `
-  <resultMap id="author" type="Author">
-    <id column="id" property="id"/><result column="name" property="name"/>
-    <collection property="posts" columnPrefix="p_">
-      <id column="id" property="id"/><result column="title" property="title"/><result column="score" property="score" javaType="double"/>
-      <association property="author" resultMap="author"/>
-    </collection>
-  </resultMap>
-  <resultMap id="kinds" type="A" autoMapping="false">
-    <result column="kind" property="kind"/>
-    <association property="first" column="id" select="byId" fetchType="lazy"/>
-    <discriminator column="kind" javaType="string"><case value="staff"><result column="name" property="name"/></case></discriminator>
-  </resultMap>
-  <select id="byId" resultType="Author" returns="one">select * from author where id = #{id}</select>
-  <select id="search" returns="many" resultType="T">
-    select a.name, p.title, b.name as boss, (select title from post where id = 0) as latest from author a
-    left join post p on p.author_id = a.id left join author b on b.id = a.id + 1
-    <where><if test="name != null">a.name like concat('%', #{name}, '%')</if><if test="ids != null">and a.id in <foreach collection="ids" item="i" open="(" close=")" separator=",">#{i}</foreach></if></where>
-    order by \${sort, allow=1|2} limit #{limit}
-  </select>
-  <select id="nested" resultMap="author">select a.id, a.name, p.id as p_id, p.title as p_title, p.score as p_score from author a left join post p on p.author_id = a.id</select>
-  <select id="kinds" resultMap="kinds">select * from author</select>
-  <select id="count" resultType="long" returns="one">select count(*) from post</select>
-  <select id="none" resultType="map">select name, max(id) as top from author where id = 0 group by name union all select null, null</select>
-  <select id="byName" mapKey="name" resultType="T">select name from author</select>
-  <select id="paged" returns="page" resultType="string">select title from post where author_id in (#{ids})</select>
-  <insert id="add" useGeneratedKeys="true" keyProperty="id">insert into post (author_id, title, score) values <foreach collection="list" item="p" separator=",">(#{p.authorId}, #{p.title}, #{p.score})</foreach></insert>
-  <update id="rename" params="id,name">update author set name = #{name} where id = #{id}</update>`,
-  'blog',
-);
+import { eachDatabase, eventually, mapper } from '../support';
+import { BIN, project, TSCONFIG } from '../support/cli';
+import { typedBlogTables, XML } from './typed-blog';
 
 const USES = `
 import type { SessionFactory } from 'tybatis';
@@ -79,18 +48,7 @@ function literal(value, seen = []) {
 }
 
 eachDatabase('generate', (db) => {
-  beforeAll(async () => {
-    if (db.name === 'postgresql') await db.run("create type kind as enum ('staff', 'guest')");
-    const kind = db.pick({ mysql: "enum('staff', 'guest')", postgresql: 'kind', sqlite: 'text' });
-    await db.tables(
-      {
-        author: `id SERIAL, name varchar(20) not null, kind ${kind} not null, born date, seen DATETIME not null, visits bigint not null, photo BYTES`,
-        post: 'id SERIAL, author_id int not null, title varchar(20) not null, score decimal(4, 1)',
-      },
-      "insert into author values (1, 'Ann', 'staff', '2000-01-01', '2024-01-01 00:00:00', 9007199254740993, 'x'), (2, 'Bo', 'guest', null, '2024-01-01 00:00:00', 1, null)",
-      "insert into post (author_id, title, score) values (1, 'a', 1.5), (1, 'b', null)",
-    );
-  });
+  beforeAll(() => typedBlogTables(db));
 
   test('writes types that compile, refuse wrong calls, and fit the real results', async () => {
     const { folder, tybatis, tsc } = project({ 'mapper/blog.xml': XML, 'tsconfig.json': TSCONFIG, 'uses.ts': USES });
@@ -127,49 +85,6 @@ eachDatabase('generate', (db) => {
       `import type { Statements } from 'tybatis';\n${lines.join('\n')}${enums}`,
     );
     expect(await tsc('--noEmit')).toBe('');
-  });
-
-  test('scaffold writes a mapper that works, and overwrites nothing unasked', async () => {
-    const main = `import { createSessionFactory } from 'tybatis';
-      import { PostMapper } from './mapper/post';
-      createSessionFactory({ url: process.argv[2], mappers: 'mapper' }).then(async (factory) => {
-        const [posts, post] = [factory.getMapper(PostMapper), { id: 0, authorId: 2, title: 'new', score: '2.5' }];
-        await posts.insert(post);
-        await posts.update({ ...post, title: 'changed' });
-        console.log(JSON.stringify([await posts.byId(post.id), await posts.deleteById(post.id), (await posts.all()).length]));
-        await factory.close();
-      });`;
-    const { folder, tybatis, tsc } = project({ 'tsconfig.json': TSCONFIG, 'main.ts': main });
-    const scaffold = async (...args) => (await tybatis('scaffold', ...args, '--url', db.url)).code;
-    expect([
-      await scaffold('post'),
-      await scaffold('author', 'post'),
-      await scaffold('nothing'),
-      await scaffold('author', 'post', '--force'),
-    ]).toEqual([0, 2, 2, 0]);
-    expect([await tsc(), (await tybatis('check', '--strict', '--url', db.url)).code]).toEqual(['', 0]);
-    expect(JSON.parse((await node(['out/main.js', db.url], { cwd: folder })).stdout)).toEqual([
-      { id: 3, authorId: 2, title: 'changed', score: '2.5' },
-      1,
-      2,
-    ]);
-  });
-
-  test('render prints, and run rolls back unless it is told to commit', async () => {
-    const { tybatis } = project({ 'mapper/blog.xml': XML });
-    const run = async (...args) => (await tybatis('run', ...args, '--url', db.url)).stdout;
-    expect((await tybatis('render', 'blog.byId', '--params', '9007199254740993')).stdout).toBe(
-      'select * from author where id = ?\n-- values: [9007199254740993]\n',
-    );
-    expect(await run('rename', '--params', '{"id": 2, "name": "lost"}')).toBe('1 row written.\n');
-    expect(await run('byName', 'mapper')).toBe('name\n----\nAnn\nBo\n(2 rows)\n');
-    await run('rename', '--params', '{"id": 2, "name": "kept"}', '--commit');
-    expect(JSON.parse(await run('nested', '--format', 'json'))).toEqual(
-      expect.arrayContaining([{ id: 2, name: 'kept', posts: [] }]),
-    );
-    expect([(await tybatis('render', 'nope')).code, (await tybatis('render', 'byId', '--params', '{')).code]).toEqual([
-      2, 2,
-    ]);
   });
 });
 
@@ -240,12 +155,4 @@ test('--watch follows the mappers and the schema', async () => {
   } finally {
     child.kill();
   }
-});
-
-test("importing the library loads nothing of the command line's, and no optional driver", async () => {
-  const { stdout } = await node([
-    '-p',
-    "require('tybatis'), Object.keys(require.cache).filter((path) => /commander|typescript|dist.cli|node_modules.(pg|better-sqlite3|ioredis)/.test(path)).join()",
-  ]);
-  expect(stdout).toBe('\n');
 });

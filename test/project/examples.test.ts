@@ -1,9 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { xsd } from '../scripts/mapper-xsd';
-import { eachDatabase, eventually, node, ROOT } from './support';
-import { createDatabase, freePort, installed, startMariadb } from './support/servers';
+import { eachDatabase, eventually, node, ROOT } from '../support';
+import { createDatabase, freePort, installed, startMariadb } from '../support/servers';
 
 const children = [];
 afterEach(() => children.splice(0).forEach((child) => child.kill('SIGKILL')));
@@ -108,6 +106,3 @@ eachDatabase('examples', (db) => {
     await server.remove();
   }
 });
-
-test('the shipped XSD is that of the grammar', () =>
-  expect(readFileSync(`${ROOT}/schema/mapper.xsd`, 'utf8')).toBe(xsd));

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { eachDatabase, failure, managerOf } from './support';
+import { eachDatabase, failure, managerOf } from '../support';
 
 function revive(_, value) {
   if (value?.$date) return new Date(value.$date);
@@ -8,7 +8,7 @@ function revive(_, value) {
   return value?.$map ? new Map(Object.entries(value.$map)) : value;
 }
 
-const read = (name) => JSON.parse(readFileSync(`${__dirname}/fixtures/conformance/${name}.json`, 'utf8'), revive);
+const read = (name) => JSON.parse(readFileSync(`${__dirname}/../fixtures/conformance/${name}.json`, 'utf8'), revive);
 const casesOf = (name) =>
   read(name).flatMap((group) => group.cases.map((expected, at) => [`${group.name} (${at + 1})`, group, expected]));
 /** Spacing outside literals does not count. */

@@ -1,6 +1,6 @@
-import { eachDatabase, mapper } from './support';
-import { blogTables } from './support/blog';
-import { project, TSCONFIG } from './support/cli';
+import { eachDatabase, mapper } from '../support';
+import { blogTables } from '../support/blog';
+import { project, TSCONFIG } from '../support/cli';
 
 /** Each line of `lines` is that line of the file. Gives the findings as [line, severity, rule, message]. */
 async function check(lines, args = [], files = {}) {
