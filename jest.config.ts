@@ -1,3 +1,5 @@
+/** @jest-config-loader-options {"transpileOnly": true} */
+// Without that option, ts-node spends seconds of every run on checking the types of this file.
 import type { Config } from 'jest';
 
 const config: Config = {
