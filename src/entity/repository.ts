@@ -1,5 +1,5 @@
 import { keyText } from '../hydrate/keys';
-import type { Repository } from '../session/api';
+import type { Repository } from '../session/repository';
 import type { StatementRunner } from '../session/statement-runner';
 import { TybatisError } from '../support/errors';
 import { type Bag, describeKind, isPlainObject, listOf } from '../support/kinds';

@@ -1,139 +1,105 @@
-import type { CallOptions } from '../bind/call-options';
 import type { Isolation } from '../driver/driver';
 import type { PoolStats } from '../driver/pool';
-import type { Page, PageRequest } from '../read/page-request';
-import type { Class } from '../support/kinds';
 import type { TransactionOptions } from '../transaction/options';
-import type { MapperDefinition } from './define-mapper';
+import type { Queries } from './queries';
 
-export interface MapRequest extends CallOptions {
-  /** The property to key the objects by. */
-  key: string;
-}
-
-/** `tybatis generate` fills this with each statement's `parameter` and `result`, which types the calls by id. */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type
-export interface Statements {}
-
-/** Any id until types are generated. After that, only an id that is no literal, or a call with a type argument. */
-type LooseId<Id extends string> = [keyof Statements] extends [never] ? Id : string extends Id ? Id : never;
-type SelectId = { [Id in keyof Statements]: Statements[Id] extends { result: unknown } ? Id : never }[keyof Statements];
-type WriteId = { [Id in keyof Statements]: Statements[Id] extends { writes: true } ? Id : never }[keyof Statements];
-type ParameterOf<Id extends keyof Statements> = Statements[Id] extends { parameter: infer P } ? P : never;
-type ResultOf<Id extends keyof Statements> = Statements[Id] extends { result: infer R } ? R : never;
-type ArgumentsOf<Id extends keyof Statements> =
-  undefined extends ParameterOf<Id>
-    ? [parameter?: ParameterOf<Id>, options?: CallOptions]
-    : [parameter: ParameterOf<Id>, options?: CallOptions];
-
-interface SelectMany {
-  <T = unknown, Id extends string = string>(id: LooseId<Id>, parameter?: unknown, options?: CallOptions): Promise<T[]>;
-  <Id extends SelectId>(id: Id, ...rest: ArgumentsOf<Id>): Promise<ResultOf<Id>[]>;
-}
-
-interface Write {
-  <Id extends string = string>(id: LooseId<Id>, parameter?: unknown, options?: CallOptions): Promise<number>;
-  <Id extends WriteId>(id: Id, ...rest: ArgumentsOf<Id>): Promise<number>;
-}
-
-/** Stores and loads one entity class. See `tybatis/entity`. */
-export interface Repository<T> {
-  selectAll(): Promise<T[]>;
-  selectById(id: unknown): Promise<T | null>;
-  /** Inserts or updates, and gives the entity as it is now stored. A generated key also lands on the argument. */
-  save(entity: Partial<T>): Promise<T>;
-  saveAll(entities: readonly Partial<T>[]): Promise<T[]>;
-  /** Takes an entity or its id. Gives 1, or 0 when there was no such row. */
-  delete(entityOrId: Partial<T> | string | number | bigint): Promise<number>;
-}
-
-/** The calls that a session and the factory share. */
-export interface Queries {
-  /** Several objects are an error. */
-  selectOne<T = unknown, Id extends string = string>(
-    id: LooseId<Id>,
-    parameter?: unknown,
-    options?: CallOptions,
-  ): Promise<T | null>;
-  selectOne<Id extends SelectId>(id: Id, ...rest: ArgumentsOf<Id>): Promise<ResultOf<Id> | null>;
-  selectMany: SelectMany;
-  /** The same as `selectMany`. */
-  selectList: SelectMany;
-  selectMap<T = unknown, K = unknown, Id extends string = string>(
-    id: LooseId<Id>,
-    parameter: unknown,
-    key: string | MapRequest,
-    options?: CallOptions,
-  ): Promise<Map<K, T>>;
-  selectMap<Id extends SelectId, K extends keyof ResultOf<Id> & string>(
-    id: Id,
-    parameter: ParameterOf<Id>,
-    key: K | (MapRequest & { key: K }),
-    options?: CallOptions,
-  ): Promise<Map<ResultOf<Id>[K], ResultOf<Id>>>;
-  /** The database does the limit and the count. With a joined collection it pages and counts parents. */
-  selectPage<T = unknown, Id extends string = string>(
-    id: LooseId<Id>,
-    parameter: unknown,
-    request: PageRequest,
-  ): Promise<Page<T>>;
-  selectPage<Id extends SelectId>(
-    id: Id,
-    parameter: ParameterOf<Id>,
-    request: PageRequest,
-  ): Promise<Page<ResultOf<Id>>>;
-  /** Streams objects, for `for await`. Nothing runs until the first is asked for. */
-  selectCursor<T = unknown, Id extends string = string>(
-    id: LooseId<Id>,
-    parameter?: unknown,
-    options?: CallOptions,
-  ): AsyncIterableIterator<T>;
-  selectCursor<Id extends SelectId>(id: Id, ...rest: ArgumentsOf<Id>): AsyncIterableIterator<ResultOf<Id>>;
-  /** Gives the number of rows written. Generated keys land on the parameter. */
-  insert: Write;
-  update: Write;
-  delete: Write;
-  /** Runs a statement for each parameter, in one transaction. Gives the number of rows written in all. */
-  batch<Id extends string = string>(
-    id: LooseId<Id>,
-    parameters: Iterable<unknown>,
-    options?: CallOptions,
-  ): Promise<number>;
-  batch<Id extends WriteId>(id: Id, parameters: Iterable<ParameterOf<Id>>, options?: CallOptions): Promise<number>;
-  /** Takes a namespace, a `defineMapper` value or a `@Mapper` class. */
-  getMapper<T extends object>(mapper: string | MapperDefinition<T> | Class<T>): T;
-  getRepository<T extends object>(entity: Class<T>): Repository<T>;
-}
-
-/** Holds one pooled connection from its first use until `close()`. Calls that overlap run in order. */
+/**
+ * Runs calls on one pooled connection, which it holds from its first call until it is closed. Calls that overlap run in
+ * the order in which they were made.
+ */
 export interface Session extends Queries, AsyncDisposable {
+  /**
+   * Commits the writes since the last commit or rollback. The session stays open.
+   *
+   * @throws `TRANSACTION_ABORTED` if an earlier failure keeps the transaction from committing.
+   * @throws `COMMIT_UNKNOWN` if the connection broke during the commit.
+   * @throws `INVALID_CALL` on the session of `factory.transaction`, which ends by itself.
+   */
   commit(): Promise<void>;
+  /**
+   * Undoes the writes since the last commit or rollback. The session stays open.
+   *
+   * @throws `INVALID_CALL` unless the session was opened with `autoCommit: false`.
+   */
   rollback(): Promise<void>;
-  /** Empties this session's own cache. */
+  /** Empties this session's own cache of results. Namespace caches are left as they are. */
   clearCache(): void;
-  /** Rolls back, and warns, when writes are pending. */
+  /**
+   * Gives the connection back to the pool. It rolls back uncommitted writes, and warns of them.
+   *
+   * @throws `INVALID_CALL` on the session of `factory.transaction`, which ends by itself.
+   */
   close(): Promise<void>;
 }
 
+/** The options of `factory.openSession`. */
 export interface SessionOptions {
-  /** `false` waits for `commit()`. Default `true`. */
+  /**
+   * Whether each statement commits by itself. With `false`, writes wait for `commit()`.
+   * @defaultValue `true`
+   */
   autoCommit?: boolean;
-  /** With `autoCommit: false`. */
+  /**
+   * The isolation level of the session's transactions. It needs `autoCommit: false`.
+   * @defaultValue The database's own level.
+   */
   isolation?: Isolation;
 }
 
+/** The state of the primary's pool, and of each replica's. */
 export interface FactoryStats extends PoolStats {
-  replicas: (PoolStats & { up: boolean })[];
+  /** The pool of each read replica, in the order of the `replicas` option. */
+  replicas: (PoolStats & {
+    /** Whether the replica is taking reads. A dead one is left out until it answers again. */
+    up: boolean;
+  })[];
 }
 
-/** Its own calls each borrow a connection, or join the transaction that they are called inside. */
+/**
+ * The mappers and connection pool of one database. A call on it borrows a connection, or joins the transaction that it
+ * is made inside.
+ */
 export interface SessionFactory extends Queries, AsyncDisposable {
+  /**
+   * Opens a session, whose calls all use one connection. Close it when done. It never joins a transaction around it.
+   *
+   * @throws `INVALID_OPTION` if `isolation` is given without `autoCommit: false`.
+   * @throws `CLOSED` if the factory is closed.
+   * @example
+   * ```ts
+   * await using session = factory.openSession({ autoCommit: false });
+   * await session.insert('fruits.add', { name: 'Fig', price: 120 });
+   * await session.commit();
+   * ```
+   */
   openSession(options?: SessionOptions): Session;
-  /** Commits, or rolls back on a throw. */
+  /**
+   * Runs `work` in a transaction, which commits when it returns and rolls back when it throws. Calls on the factory and
+   * its mappers inside `work` join the transaction.
+   *
+   * @throws `DEADLOCK` or `SERIALIZATION_FAILURE` if it conflicts with another and no `retries` are left.
+   * @throws `TRANSACTION_ABORTED` if `work` caught a failure after which the transaction cannot commit.
+   * @throws `TRANSACTION_ENDED` if `work` returned while its calls were still running.
+   * @throws `COMMIT_UNKNOWN` if the connection broke during the commit.
+   * @example
+   * ```ts
+   * await factory.transaction(async () => {
+   *   await factory.update('accounts.withdraw', { id: 1, amount: 50 });
+   *   await factory.update('accounts.deposit', { id: 2, amount: 50 });
+   * });
+   * ```
+   */
   transaction<T>(work: (session: Session) => T | PromiseLike<T>, options?: TransactionOptions): Promise<T>;
   /** Runs `work` outside the surrounding transaction, for background work that may outlive it. */
   outsideTransaction<T>(work: () => T): T;
+  /** Tells how many connections are open, idle and in use, and how many calls wait for one. */
   poolStats(): FactoryStats;
-  /** Refuses new work, lets running work finish for up to `timeoutMs` (default 10,000), and closes every connection. */
-  close(options?: { timeoutMs?: number }): Promise<void>;
+  /** Refuses new work, lets running work finish for up to `timeoutMs`, and closes every connection. */
+  close(options?: {
+    /**
+     * How many milliseconds running work has to finish. After that its connections are cut, which rolls it back.
+     * @defaultValue `10_000`
+     */
+    timeoutMs?: number;
+  }): Promise<void>;
 }

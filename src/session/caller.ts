@@ -15,10 +15,10 @@ import { type Class, describeKind, ensure, isObject } from '../support/kinds';
 import { Scope } from '../transaction/scope';
 import { prepareBatch, runBatch } from '../write/batch';
 import { prepareWrite, write } from '../write/write';
-import type { MapRequest } from './api';
 import type { MapperDefinition } from './define-mapper';
 import type { Library } from './library';
 import { makeMapper } from './proxy';
+import type { MapRequest } from './queries';
 import type { StatementRunner } from './statement-runner';
 
 /** What a factory and all of its sessions have in common. */

@@ -11,35 +11,77 @@ export interface MethodSpec {
   readonly params?: readonly string[];
 }
 
-/** A namespace, with how each method of `T` is called. */
+/** What `defineMapper` gives and `getMapper` takes: a namespace, and how each method of `T` is called. */
 export interface MapperDefinition<T> {
+  /** The namespace of the XML mapper that holds the statements. */
   readonly namespace: string;
   /** @internal */
   readonly methods: Readonly<Record<string, MethodSpec>>;
-  /** Never set. It carries the type. */
+  /** Carries the type `T` for the compiler. It is never set. */
   readonly type?: T;
 }
 
+/**
+ * One name for each argument.
+ * @inline
+ */
 type Names<Arguments extends readonly unknown[]> = { readonly [At in keyof Arguments]-?: string };
+/**
+ * The arguments before the last, which is a page request.
+ * @inline
+ */
 type WithoutLast<Arguments extends readonly unknown[]> =
   Required<Arguments> extends readonly [...infer Rest, unknown] ? Rest : [];
-type Declared<Kind, Arguments extends readonly unknown[]> = Kind | { returns: Kind; params?: Names<Arguments> };
+/**
+ * The declaration of a select, in its short or its long form.
+ * @inline
+ */
+type Declared<Kind, Arguments extends readonly unknown[]> =
+  | Kind
+  | {
+      /** What the method gives: `one` object, `many` in an array, a `page` or a `cursor`. */
+      returns: Kind;
+      /** The names by which the SQL refers to the method's arguments, in order. */
+      params?: Names<Arguments>;
+    };
+/**
+ * The declaration of a method that only has to name its arguments.
+ * @inline
+ */
+type OnlyParams<Arguments extends readonly unknown[]> = {
+  /** The names by which the SQL refers to the method's arguments, in order. */
+  params: Names<Arguments>;
+};
 
-/** `undefined` among the choices means that the method may be a write, which needs no declaration. */
+/**
+ * The declarations that fit a result. `undefined` among them means that the method may be a write, which needs none.
+ * @inline
+ */
 type DeclarationOf<Arguments extends readonly unknown[], Result> = unknown extends Result
-  ? Declared<'one' | 'many', Arguments> | { params: Names<Arguments> } | undefined
+  ? Declared<'one' | 'many', Arguments> | OnlyParams<Arguments> | undefined
   : [Result] extends [void]
-    ? { params: Names<Arguments> } | undefined
+    ? OnlyParams<Arguments> | undefined
     : [Result] extends [number]
-      ? Declared<'one', Arguments> | { params: Names<Arguments> } | undefined
+      ? Declared<'one', Arguments> | OnlyParams<Arguments> | undefined
       : [Result] extends [readonly unknown[]]
         ? Declared<'many', Arguments>
         : [Result] extends [ReadonlyMap<unknown, infer Item>]
-          ? { returns: 'map'; key: unknown extends Item ? string : keyof Item & string; params?: Names<Arguments> }
+          ? {
+              /** The method gives a Map of its objects. */
+              returns: 'map';
+              /** The property whose values become the keys of the Map. */
+              key: unknown extends Item ? string : keyof Item & string;
+              /** The names by which the SQL refers to the method's arguments, in order. */
+              params?: Names<Arguments>;
+            }
           : [Result] extends [Page<unknown>]
             ? Declared<'page', WithoutLast<Arguments>>
             : Declared<'one', Arguments>;
 
+/**
+ * The declarations that fit the signature of one method.
+ * @inline
+ */
 type MethodDeclaration<Method> = Method extends (...args: infer Arguments) => infer Result
   ? [Result] extends [AsyncIterable<unknown>]
     ? Declared<'cursor', Arguments>
@@ -48,14 +90,31 @@ type MethodDeclaration<Method> = Method extends (...args: infer Arguments) => in
       : never
   : never;
 
-/** For each method of `T`, the declarations that fit its signature. */
+/**
+ * The second argument of `defineMapper`: for each method of `T`, a declaration that fits its signature. A write needs
+ * one only to name its arguments.
+ */
 export type MapperMethods<T> = {
   [Name in keyof T as undefined extends MethodDeclaration<T[Name]> ? never : Name]: MethodDeclaration<T[Name]>;
 } & {
   [Name in keyof T as undefined extends MethodDeclaration<T[Name]> ? Name : never]?: MethodDeclaration<T[Name]>;
 };
 
-/** Says in TypeScript what each select returns and what its arguments are called, so that the XML can stay pure MyBatis. */
+/**
+ * Declares what each method of a mapper interface returns and what its arguments are called, so that the XML can stay
+ * pure MyBatis. Pass the result to `getMapper`.
+ *
+ * @throws `INVALID_OPTION` if a declaration is wrong, such as a `map` with no `key`.
+ * @example
+ * ```ts
+ * const Fruits = defineMapper<FruitMapper>('fruits', {
+ *   byId: 'one',
+ *   search: 'many',
+ *   rename: { params: ['id', 'name'] },
+ * });
+ * const pear = await factory.getMapper(Fruits).byId(1);
+ * ```
+ */
 export function defineMapper<T extends object>(namespace: string, methods: MapperMethods<T>): MapperDefinition<T> {
   const specs = Object.entries(methods ?? {})
     .filter(([, given]) => given !== undefined)
