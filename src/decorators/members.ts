@@ -8,14 +8,21 @@ export interface Member<T> {
 
 /** A decorator for fields and methods of type `V`, as a standard decorator or under `experimentalDecorators`. */
 export interface MemberDecorator<V> {
+  /** Decorates a field, as a standard decorator. */
   <This, Value extends V>(value: undefined, context: ClassFieldDecoratorContext<This, Value>): void;
+  /** Decorates a method, as a standard decorator. */
   <This, Value extends V & ((this: This, ...args: never[]) => unknown)>(
     value: Value,
-    context: { readonly kind: 'method' },
+    context: {
+      /** Only a method can be decorated this way. */
+      readonly kind: 'method';
+    },
   ): void;
+  /** Decorates a field or method under `experimentalDecorators`. */
   <Name extends string>(prototype: { [Key in Name]?: V }, name: Name, descriptor?: PropertyDescriptor): void;
 }
 
+/** A decorator for classes, as a standard decorator or under `experimentalDecorators`. */
 export type AnyClassDecorator = (target: Class, context?: ClassDecoratorContext) => void;
 
 /**

@@ -9,13 +9,27 @@ import { runTransaction } from '../transaction/run-transaction';
 import { surroundingEngine } from '../transaction/surroundings';
 import { owners } from './mapper-class';
 
+/** The options of `@Transactional`: those of `factory.transaction`, and which factory to use. */
 export interface TransactionalOptions extends TransactionOptions {
-  /** Needed when several factories are open and the object has none as a property. */
+  /**
+   * The factory to run the transaction on, or a function that gives it.
+   * @defaultValue The factory that made the object or is a property of it, or else the only open one, or else that of
+   * the surrounding transaction.
+   */
   factory?: SessionFactory | (() => SessionFactory);
 }
 
+/** What `Transactional()` gives: a decorator for async methods. */
 export interface TransactionalDecorator {
-  <Method extends (...args: never[]) => Promise<unknown>>(method: Method, context: { readonly kind: 'method' }): Method;
+  /** Decorates a method, as a standard decorator. */
+  <Method extends (...args: never[]) => Promise<unknown>>(
+    method: Method,
+    context: {
+      /** Only a method can be decorated this way. */
+      readonly kind: 'method';
+    },
+  ): Method;
+  /** Decorates a method under `experimentalDecorators`. */
   <Method extends (...args: never[]) => Promise<unknown>>(
     prototype: object,
     name: string | symbol,
@@ -52,7 +66,13 @@ function engineFor(self: object | undefined, given: TransactionalOptions['factor
   throw new TybatisError('INVALID_CALL', `${method} is @Transactional, but ${problem}.`);
 }
 
-/** Runs an async method in the transaction around it, or in a new one. */
+/**
+ * Runs an async method as `factory.transaction` would: in the transaction around it, or in a new one.
+ *
+ * @throws `INVALID_CALL` from the method, if no factory is open or it cannot tell which to use.
+ * @example
+ * `@Transactional({ retries: 3 }) async add(fig: Fruit) { await factory.insert('fruits.add', fig); }`
+ */
 export function Transactional(options: TransactionalOptions = {}): TransactionalDecorator {
   checkOptions('option of @Transactional', options, { ...TRANSACTION_RULES, factory: anything });
   const { factory, ...transaction } = options;

@@ -2,46 +2,99 @@ import { Members } from '../decorators/members';
 import type { Class } from '../support/kinds';
 import { flag, object, oneOf, text } from '../support/options';
 
-/** `lazy` makes the property a promise that queries on its first `await`. `never` leaves it undefined. */
+/**
+ * When a property is loaded. `eager` loads it with the entity, `lazy` makes it a promise that queries when it is first
+ * awaited, and `never` leaves it `undefined`.
+ */
 export type Fetch = 'eager' | 'lazy' | 'never';
 
+/** The options of `@Entity`. */
 export interface EntityOptions {
-  /** Default: the class's name in snake_case. It may be `schema.table`. */
+  /**
+   * The entity's table, which may be written `schema.table`.
+   * @defaultValue The class's name in snake_case.
+   */
   table?: string;
-  /** On the base class: one table for all classes (the default), or one each, joined by id. */
+  /**
+   * How subclasses are stored: all in a `single` table, or each in its own, `joined` by id. It goes on the base class.
+   * @defaultValue `'single'`
+   */
   inheritance?: 'single' | 'joined';
-  /** On the base class of a single table: the column that names the class. Default `dtype`. */
+  /**
+   * The column that names each row's class when subclasses share a table. It goes on the base class.
+   * @defaultValue `'dtype'`
+   */
   discriminatorColumn?: string;
-  /** Default: the class's name. */
+  /**
+   * The value that stands for this class in the discriminator column.
+   * @defaultValue The class's name.
+   */
   discriminatorValue?: string;
 }
 
+/** The options of `@Id`, which `@Column` takes too. */
 export interface IdOptions {
-  /** Default: the property's name in snake_case. */
+  /**
+   * The name of the column.
+   * @defaultValue The property's name in snake_case.
+   */
   name?: string;
+  /** The type to read the column as, such as `boolean` or an enum, by its name as in XML. */
   javaType?: string;
+  /** The name of the type handler that converts between the property and its column. */
   typeHandler?: string;
 }
 
+/** The options of `@Column`. */
 export interface ColumnOptions extends IdOptions {
-  /** Default `eager`. */
+  /**
+   * When the column is loaded: with the entity (`eager`), when it is first awaited (`lazy`), or `never`.
+   * @defaultValue `'eager'`
+   */
   fetch?: Fetch;
 }
 
+/** The options of `@OneToOne`, `@OneToMany` and `@ManyToOne`. */
 export interface RelationOptions {
-  /** Default `lazy`. */
+  /**
+   * When the relation is loaded: with the entity (`eager`), when it is first awaited (`lazy`), or `never`.
+   * @defaultValue `'lazy'`
+   */
   fetch?: Fetch;
-  /** Saves the related entities, and the foreign keys or join rows that tie them, with this one. */
+  /**
+   * Saves the related entities with this one, and the foreign keys or join rows that tie them.
+   * @defaultValue `false`
+   */
   cascade?: boolean;
-  /** On the side that does not own the relation: the property of the other side, which does. */
+  /** The property of the other entity that owns the relation. It goes on the side that does not name the columns. */
   mappedBy?: string;
-  /** The foreign key's column. Default: the property's name in snake_case and `_id`. */
+  /**
+   * The column of the foreign key. For `@OneToMany` it is in the other entity's table, and has no default.
+   * @defaultValue The property's name in snake_case, followed by `_id`.
+   */
   joinColumn?: string;
 }
 
+/** The options of `@ManyToMany`. */
 export interface ManyToManyOptions extends Omit<RelationOptions, 'joinColumn'> {
-  /** Defaults, from `Post` to `Tag`: `post_tag`, `post_id` and `tag_id`. */
-  joinTable?: { name?: string; joinColumn?: string; inverseJoinColumn?: string };
+  /** The table whose rows tie the two entities together. It goes on the side that has no `mappedBy`. */
+  joinTable?: {
+    /**
+     * The name of the join table.
+     * @defaultValue Both classes' names in snake_case: `post_tag` from `Post` to `Tag`.
+     */
+    name?: string;
+    /**
+     * The join table's column that holds this entity's id.
+     * @defaultValue This class's name in snake_case and `_id`, such as `post_id`.
+     */
+    joinColumn?: string;
+    /**
+     * The join table's column that holds the other entity's id.
+     * @defaultValue The other class's name in snake_case and `_id`, such as `tag_id`.
+     */
+    inverseJoinColumn?: string;
+  };
 }
 
 export type RelationKind = 'OneToOne' | 'OneToMany' | 'ManyToOne' | 'ManyToMany';

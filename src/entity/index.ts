@@ -17,14 +17,29 @@ import { blankType, EntityDocument, typeNameOf } from './document';
 import { modelOf } from './model';
 import { EntityRepository } from './repository';
 
-export type { ColumnOptions, EntityOptions, IdOptions, ManyToManyOptions, RelationOptions } from './declarations';
+export type { AnyClassDecorator, MemberDecorator } from '../decorators/members';
+export type {
+  ColumnOptions,
+  EntityOptions,
+  Fetch,
+  IdOptions,
+  ManyToManyOptions,
+  RelationOptions,
+} from './declarations';
 
 /** Plain JavaScript has no compiler to catch a decorator without its brackets. */
 function requireBrackets(name: string, misused: boolean): void {
   if (misused) throw new TybatisError('INVALID_MAPPER', `Write @${name}() with its brackets.`);
 }
 
-/** Makes a class an entity, for `getRepository(TheClass)`. A string is its table. */
+/**
+ * Makes a class an entity, which `getRepository(TheClass)` loads and saves. A string names its table. The class needs
+ * one `@Id`, and a constructor that takes no arguments.
+ *
+ * @throws `INVALID_MAPPER` at start-up or on first use, if the declarations of the class are wrong.
+ * @example
+ * `@Entity('users') class User { @Id() id!: number; @Column() fullName!: string; }`
+ */
 export function Entity(options: string | EntityOptions = {}): AnyClassDecorator {
   requireBrackets('Entity', typeof options === 'function');
   return (target) => {
@@ -51,17 +66,56 @@ function column(kind: 'Id' | 'Column'): (options?: string | ColumnOptions) => Me
   };
 }
 
+/**
+ * The type of a relation decorator. `target` gives the class of the related entity.
+ * @inline
+ */
 type RelationDecorator<Options> = (target: () => Class, options?: Options) => MemberDecorator<unknown>;
 
 function relation(kind: RelationKind): RelationDecorator<RelationOptions & ManyToManyOptions> {
   return (target, options = {}) => properties.decorator({ kind, target, options });
 }
 
-/** The primary key. When it is not set, the database generates it. A string is its column. */
+/**
+ * Marks the primary key of an entity. If it has no value on saving, the database generates it. A string names its
+ * column.
+ *
+ * @example
+ * `@Id() id!: number;`
+ */
 export const Id: (options?: string | IdOptions) => MemberDecorator<unknown> = column('Id');
-/** A stored property. A string is its column. */
+/**
+ * Marks a property of an entity as stored in a column. A string names the column.
+ *
+ * @example
+ * `@Column('name') fullName!: string;`
+ */
 export const Column: (options?: string | ColumnOptions) => MemberDecorator<unknown> = column('Column');
+/**
+ * Relates an entity to one other. The foreign key is in this entity's table, unless `mappedBy` is given.
+ *
+ * @example
+ * `@OneToOne(() => User, { fetch: 'eager' }) owner!: User;`
+ */
 export const OneToOne: RelationDecorator<RelationOptions> = relation('OneToOne');
+/**
+ * Relates an entity to the many whose table has a foreign key to it. It needs `mappedBy` or `joinColumn`.
+ *
+ * @example
+ * `@OneToMany(() => Post, { mappedBy: 'author' }) posts!: Promise<Post[]> | Post[];`
+ */
 export const OneToMany: RelationDecorator<RelationOptions> = relation('OneToMany');
+/**
+ * Relates an entity to the one that a foreign key in its own table points to.
+ *
+ * @example
+ * `@ManyToOne(() => User, { fetch: 'eager' }) author!: User;`
+ */
 export const ManyToOne: RelationDecorator<Omit<RelationOptions, 'mappedBy'>> = relation('ManyToOne');
+/**
+ * Relates an entity to many others through a join table.
+ *
+ * @example
+ * `@ManyToMany(() => Tag, { cascade: true }) tags!: Promise<Tag[]> | Tag[];`
+ */
 export const ManyToMany: RelationDecorator<ManyToManyOptions> = relation('ManyToMany');
