@@ -4,8 +4,12 @@ import { STATEMENT_CHANNEL, type StatementEvent } from './engine/observer';
 import { TybatisError } from './support/errors';
 import { missingPeer } from './support/optional';
 
+/** The options of `enableTracing`. */
 export interface TracingOptions {
-  /** Default: the global one. */
+  /**
+   * The OpenTelemetry provider that makes the spans.
+   * @defaultValue The global provider.
+   */
   tracerProvider?: Otel.TracerProvider;
 }
 
@@ -17,7 +21,17 @@ function loadApi(): typeof Otel {
   }
 }
 
-/** Makes a span of every statement, by OpenTelemetry's database conventions. Gives the function that stops it. */
+/**
+ * Makes an OpenTelemetry span of every statement of every factory. Gives a function that stops the tracing.
+ *
+ * @throws `DRIVER_MISSING` if the `@opentelemetry/api` package is not installed.
+ * @example
+ * ```ts
+ * const stopTracing = enableTracing();
+ * await factory.selectOne('fruits.byId', 1); // a span named fruits.byId
+ * stopTracing();
+ * ```
+ */
 export function enableTracing({ tracerProvider }: TracingOptions = {}): () => void {
   const { trace, SpanKind, SpanStatusCode } = loadApi();
   const tracer = (tracerProvider ?? trace).getTracer('tybatis');

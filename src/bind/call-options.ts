@@ -1,18 +1,34 @@
 import { TybatisError } from '../support/errors';
 import { abortSignal, checkOptions, flag, milliseconds, whole } from '../support/options';
 
-/** Options for one call. */
+/** The options of one call, such as `selectMany` or `update`. They follow its parameter. */
 export interface CallOptions {
-  /** Skips this many objects. */
+  /**
+   * How many objects of the result to skip.
+   * @defaultValue `0`
+   */
   offset?: number;
-  /** Gives at most this many objects. */
+  /**
+   * The most objects to give.
+   * @defaultValue No limit.
+   */
   limit?: number;
-  /** Stops the statement on the server after this long. It replaces the statement's `timeout`; 0 means none. */
+  /**
+   * Stops the statement on the server after this many milliseconds, and fails with `TIMEOUT`. 0 means no limit.
+   * @defaultValue The statement's `timeout`, or else `settings.defaultStatementTimeout`.
+   */
   timeoutMs?: number;
+  /** Stops the statement when it is aborted. The call then fails with `ABORTED`. */
   signal?: AbortSignal;
-  /** `false` goes past every cache. */
+  /**
+   * Whether the result may come from a cache. `false` bypasses the session's and the namespace's.
+   * @defaultValue `true`, unless the select says `useCache="false"`.
+   */
   useCache?: boolean;
-  /** Lets an update or delete run although its `<where>` came out empty. */
+  /**
+   * Lets an update or delete run although its WHERE came out empty.
+   * @defaultValue `settings.allowFullTable`
+   */
   allowFullTable?: boolean;
 }
 

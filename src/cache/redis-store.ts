@@ -5,16 +5,26 @@ import { missingPeer } from '../support/optional';
 import { checkOptions, milliseconds, object, text } from '../support/options';
 import type { CacheStore } from './store';
 
+/** The options of `redisStore`. */
 export interface RedisStoreOptions {
-  /** `redis://…` or `rediss://…`. */
+  /** The address of the Redis server, as `redis://…` or `rediss://…`. */
   url: string;
-  /** Starts every key. Default `tybatis:`. */
+  /**
+   * The text that starts every key in Redis.
+   * @defaultValue `'tybatis:'`
+   */
   prefix?: string;
-  /** How long an entry lives when its `<cache>` has no `flushInterval`. Default 600,000. */
+  /**
+   * How many milliseconds an entry lives if its `<cache>` has no `flushInterval`.
+   * @defaultValue `600_000` (10 minutes)
+   */
   ttlMs?: number;
-  /** Redis counts as down when it takes longer than this. Default 500. */
+  /**
+   * How many milliseconds Redis has to answer before it counts as down.
+   * @defaultValue `500`
+   */
   timeoutMs?: number;
-  /** Passed to ioredis, as for TLS. */
+  /** Options that are passed on to ioredis, such as `tls`. */
   redisOptions?: Record<string, unknown>;
 }
 
@@ -32,7 +42,18 @@ function loadRedis(): typeof IoRedis {
   }
 }
 
-/** A store for `cacheStore` that lets processes share cached results and their invalidation. */
+/**
+ * Makes a `cacheStore` that keeps namespace caches in Redis, so that processes share cached results and their
+ * invalidation. Make one for each factory, which closes it.
+ *
+ * @throws `DRIVER_MISSING` if the `ioredis` package is not installed.
+ * @throws `INVALID_OPTION` if `url` is missing or an option is wrong.
+ * @example
+ * ```ts
+ * const cacheStore = redisStore({ url: 'redis://127.0.0.1' });
+ * const factory = await createSessionFactory({ url, mappers: 'mapper', cacheStore });
+ * ```
+ */
 export function redisStore(options: RedisStoreOptions): CacheStore {
   checkOptions('Redis option', options, {
     url: text,

@@ -3,10 +3,17 @@ import { checkOptions, milliseconds, overlay, whole } from '../support/options';
 import type { ResultSet } from '../values/column';
 import { entryBytes } from './entry';
 
+/** The limits of each session's own cache of select results. */
 export interface CacheOptions {
-  /** Default 16 MiB. */
+  /**
+   * The most bytes that one session's cache holds. 0 turns the cache off.
+   * @defaultValue `16 * 1024 * 1024` (16 MiB)
+   */
   maxBytes?: number;
-  /** Default 5,000. */
+  /**
+   * How many milliseconds a cached result is used for. 0 turns the cache off.
+   * @defaultValue `5000`
+   */
   ttlMs?: number;
 }
 

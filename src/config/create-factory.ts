@@ -27,7 +27,24 @@ import type { FactoryOptions } from './options';
 import { catalogOptionsFor, resolveSetup, type Setup } from './resolve';
 import { reloadOnChange } from './watch';
 
-/** Loads and compiles every mapper and opens one connection, so that a mistake shows at start-up. */
+/**
+ * Makes the factory that runs statements on one database. It compiles every mapper and opens one connection, so that a
+ * mistake shows at start-up.
+ *
+ * @throws `INVALID_OPTION` if an option, setting or URL is wrong.
+ * @throws `FILE_UNREADABLE` if a path cannot be read or holds no mapper.
+ * @throws `INVALID_XML`, `INVALID_MAPPER` or another code on a `MapperError`, if a mapper is wrong.
+ * @throws `DRIVER_MISSING` if the database's driver is not installed.
+ * @throws `CONNECTION_FAILED` if the database cannot be reached.
+ * @example
+ * ```ts
+ * const factory = await createSessionFactory({
+ *   url: 'postgres://shop:secret@localhost/shop',
+ *   mappers: 'mapper',
+ *   settings: { mapUnderscoreToCamelCase: true },
+ * });
+ * ```
+ */
 export async function createSessionFactory(options: FactoryOptions): Promise<SessionFactory> {
   const setup = await resolveSetup(options);
   const settings = resolveSettings(setup.catalog.settings);

@@ -12,32 +12,63 @@ import { type Class, isObject } from '../support/kinds';
 import { anything, checkOptions, flag, list, object, type Rule, text } from '../support/options';
 
 /** A mysql2 pool or a pg Pool of your own. The factory borrows from it, and never ends it. */
-export type DriverPool = { getConnection(...args: never[]): unknown } | { connect(...args: never[]): unknown };
+export type DriverPool =
+  | {
+      /** Borrows a connection from a mysql2 pool. */
+      getConnection(...args: never[]): unknown;
+    }
+  | {
+      /** Borrows a client from a pg Pool. */
+      connect(...args: never[]): unknown;
+    };
 
+/** The options of `createSessionFactory`. The database comes from `url`, from `config` or from a `pool` of your own. */
 export interface FactoryOptions extends MapperOptions {
-  /** `mysql://`, `mariadb://`, `postgres://`, `sqlite:path` or `sqlite::memory:`. */
+  /**
+   * The database's URL: `mysql://…`, `mariadb://…`, `postgres://…`, `sqlite:path`, `sqlite::memory:` or a JDBC URL.
+   * Percent-encode the password.
+   */
   url?: string;
-  /** A file, folder or glob, a `@Mapper` class, a list of those, or a MapperManager. */
+  /** The mappers to load: a file, folder, glob, `@Mapper` class or `MapperManager`, or a list of those. */
   mappers?: MapperPath | Class | MapperManager | readonly (MapperPath | Class | MapperManager)[];
-  /** `@Entity` classes, to be checked at start-up and named from XML. */
+  /** The `@Entity` classes to check at start-up. XML mappers can then refer to them. */
   entities?: readonly Class[];
-  /** A `mybatis-config.xml`, or a TOML, JSON or INI file. The other options win over it. */
+  /** The path of a `mybatis-config.xml`, or of a TOML, JSON or INI configuration. The other options win over it. */
   config?: MapperPath;
-  /** Which `<environment>` of the configuration to use. */
+  /**
+   * The id of the `<environment>` to use in a `mybatis-config.xml`.
+   * @defaultValue The `default` of `<environments>`.
+   */
   environment?: string;
+  /** The limits of the connection pool, or a mysql2 or pg pool of your own in place of `url`. */
   pool?: PoolOptions | DriverPool;
-  /** Passed to mysql2, pg or better-sqlite3, as for TLS or a socket. */
+  /** Options that are passed on to mysql2, pg or better-sqlite3, such as `ssl` or `socketPath`. */
   driverOptions?: Record<string, unknown>;
-  /** URLs of read replicas. */
+  /** The URLs of read replicas, which take turns at the plain selects outside transactions. */
   replicas?: readonly string[];
-  /** Each session's own cache of results. */
+  /**
+   * The limits of each session's own cache of results, or `false` to turn it off.
+   * @defaultValue `true`, which is 16 MiB and 5 seconds.
+   */
   cache?: CacheOptions | boolean;
-  /** Where `<cache>` namespaces live, when not in this process's memory. */
+  /**
+   * Where the `<cache>` of each namespace lives, such as a `redisStore()` that processes share.
+   * @defaultValue This process's memory.
+   */
   cacheStore?: CacheStore;
+  /**
+   * Receives each statement at `debug`, and slow statements and warnings at `warn`. pino and the console fit.
+   * @defaultValue None. Warnings then go to `process.emitWarning`.
+   */
   logger?: Logger;
+  /** When a statement is logged as slow, and whether its values are logged. */
   log?: LogOptions;
+  /** Functions that run around every statement. The first is the outermost. */
   plugins?: readonly Plugin[];
-  /** Reloads mapper files when they change. For development. */
+  /**
+   * Reloads mapper files when they change. It is meant for development.
+   * @defaultValue `false`
+   */
   watch?: boolean;
 }
 

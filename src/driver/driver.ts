@@ -36,6 +36,7 @@ export interface TableColumn extends Column {
   readonly enumValues?: readonly string[];
 }
 
+/** An SQL isolation level, which says how much a transaction sees of other transactions' writes. */
 export type Isolation = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable';
 
 export interface TransactionMode {

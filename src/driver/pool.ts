@@ -3,25 +3,46 @@ import { checkOptions, milliseconds, overlay, whole } from '../support/options';
 import { describeTarget } from './address';
 import type { Connection, Driver } from './driver';
 
+/** The limits of a factory's connection pool. */
 export interface PoolOptions {
-  /** The most connections open at once. Default 10. */
+  /**
+   * The most connections that are open at once. SQLite always has 1.
+   * @defaultValue `10`
+   */
   size?: number;
-  /** How long a call waits for one. Default 10,000. */
+  /**
+   * How many milliseconds a call waits for a connection before it fails with `POOL_TIMEOUT`.
+   * @defaultValue `10_000`
+   */
   acquireTimeoutMs?: number;
-  /** How many calls may wait. Default 10,000. */
+  /**
+   * How many calls may wait for a connection. The next fails with `POOL_QUEUE_FULL`.
+   * @defaultValue `10_000`
+   */
   maxQueue?: number;
-  /** An unused connection is closed after this long. Default 60,000. */
+  /**
+   * How many milliseconds an unused connection stays open.
+   * @defaultValue `60_000`
+   */
   idleTimeoutMs?: number;
-  /** Warns of a session that holds its connection for longer; 0 never does. Default 30,000. */
+  /**
+   * Warns of a session that holds its connection for more than this many milliseconds. 0 never warns.
+   * @defaultValue `30_000`
+   */
   leakWarningMs?: number;
 }
 
+/** The state of one connection pool at a moment. */
 export interface PoolStats {
   /** The most connections that may be open. */
   size: number;
+  /** How many connections are open, whether idle or in use. */
   open: number;
+  /** How many open connections are free. */
   idle: number;
+  /** How many connections are held by a call, session or transaction. */
   inUse: number;
+  /** How many calls are waiting for a connection. */
   waiting: number;
 }
 

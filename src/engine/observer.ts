@@ -6,35 +6,56 @@ import type { SqlText } from '../sql/sql-text';
 import { TybatisError } from '../support/errors';
 import { checkOptions, flag, milliseconds } from '../support/options';
 
-/** pino's methods, or the console's. */
+/** What the `logger` option takes. A pino logger and the console both fit. */
 export interface Logger {
+  /** Logs a statement that has ended, with fields such as `id`, `sql`, `durationMs` and `rows`. */
   debug(fields: object, message: string): void;
+  /** Logs a slow statement or another warning. */
   warn(fields: object, message: string): void;
 }
 
+/** What is logged of each statement. */
 export interface LogOptions {
-  /** A statement that takes this long is a warning. Default 1,000. */
+  /**
+   * A statement that takes this many milliseconds or more is logged as a warning.
+   * @defaultValue `1000`
+   */
   slowMs?: number;
-  /** Logs and publishes bound values too. Default `false`. */
+  /**
+   * Adds the bound values, which may be sensitive, to logs, statement events and spans.
+   * @defaultValue `false`
+   */
   values?: boolean;
 }
 
-/** The message on the tracing channel `tybatis:statement`. One object goes through all of a statement's events. */
+/**
+ * The message on the tracing channel `tybatis:statement` of `node:diagnostics_channel`. The same object goes through
+ * all the events of one statement.
+ */
 export interface StatementEvent {
+  /** The id of the statement with its namespace, such as `fruits.byId`. */
   readonly id: string;
+  /** The SQL, with a marker for each bound value. */
   readonly sql: string;
-  /** Its main keyword, in upper case. */
+  /** The main keyword of the SQL in upper case, such as `SELECT`. */
   readonly operation: string;
+  /** The kind of database. MariaDB counts as `mysql`. */
   readonly system: 'mysql' | 'postgresql' | 'sqlite';
+  /** The name of the database, if it is known. */
   readonly database?: string;
+  /** The host of the primary database server, if it has one. */
   readonly host?: string;
+  /** The port of the primary database server, if it has one. */
   readonly port?: number;
-  /** Only under `log.values`. */
+  /** The bound values. They are only there if the `log.values` option is on. */
   readonly values?: readonly unknown[];
-  /** The rest is set when the statement ends. */
+  /** How many milliseconds the statement took. It is set when the statement ends. */
   durationMs?: number;
+  /** How many rows were read or written. It is set when the statement succeeds. */
   rows?: number;
+  /** Which cache answered, if one did. It is set when the statement ends. */
   cache?: 'session' | 'namespace';
+  /** What the statement failed with, if it failed. */
   error?: unknown;
 }
 

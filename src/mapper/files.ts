@@ -9,7 +9,7 @@ import type { XmlElement } from '../xml/element';
 import { parseXml, sniffRootName } from '../xml/parse';
 import type { Documents } from './documents';
 
-/** A file, a folder (read recursively) or a glob. */
+/** A path or `file:` URL. Where it names mappers, it may be a file, a folder (read recursively) or a glob. */
 export type MapperPath = string | URL;
 
 const HEAD_BYTES = 64 * 1024;

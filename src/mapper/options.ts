@@ -4,16 +4,23 @@ import type { EnumType } from '../values/enums';
 import type { TypeHandler } from '../values/type-handler';
 import type { Settings } from './settings';
 
+/** How mappers are compiled. A `MapperManager` and `createSessionFactory` both take these options. */
 export interface MapperOptions {
-  /** Picks among statements with a `databaseId`. A factory takes it from its URL. */
+  /**
+   * Chooses among statements that have a `databaseId` attribute.
+   * @defaultValue In a factory, `mysql`, `postgresql` or `sqlite`, or what the `<databaseIdProvider>` of its `config`
+   * says.
+   */
   databaseId?: string;
-  /** Put into `${name}` when mappers load. */
+  /** Values that replace `${name}` in mappers as they load. */
   variables?: Record<string, string | number | boolean>;
+  /** Settings for results, values, expressions and caches. Most of them are MyBatis's. */
   settings?: Settings;
-  /** Classes to instantiate, and enums, by the full or simple name that mappers use. */
+  /** Classes to instantiate, and enums, by the full or simple name that mappers use for them. */
   types?: Record<string, Class | EnumType>;
+  /** Type handlers, by the full or simple name that mappers use for them. */
   typeHandlers?: Record<string, TypeHandler>;
-  /** What `@pkg.Class@name(…)` may reach: `{ 'pkg.Class': { name } }`. */
+  /** The functions and constants that expressions can use. `{ 'pkg.Class': { name } }` serves `@pkg.Class@name(…)`. */
   functions?: Record<string, unknown>;
 }
 

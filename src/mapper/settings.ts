@@ -1,29 +1,110 @@
 import { anything, checkOptions, flag, oneOf, overlay, type Rule, text, whole } from '../support/options';
 import { Zone } from '../values/zone';
 
-/** MyBatis's settings that mean something in Node, and ours. `docs/configuration.md` describes each. */
+/** The `settings` option: those of MyBatis's settings that mean something in Node, and a few of tybatis's own. */
 export interface Settings {
+  /**
+   * Lets every update and delete run although its WHERE came out empty.
+   * @defaultValue `false`
+   */
   allowFullTable?: boolean;
+  /**
+   * Whether columns that a result map does not name fill properties: `NONE` never, `PARTIAL` except in joined results,
+   * `FULL` always.
+   * @defaultValue `'PARTIAL'`
+   */
   autoMappingBehavior?: 'NONE' | 'PARTIAL' | 'FULL';
+  /**
+   * What happens if a class has no property for an automatically mapped column: nothing, a warning or an error.
+   * @defaultValue `'NONE'`
+   */
   autoMappingUnknownColumnBehavior?: 'NONE' | 'WARNING' | 'FAILING';
+  /**
+   * The type that a BIGINT is read as. `auto` gives a number, or a bigint past 2^53.
+   * @defaultValue `'auto'`
+   */
   bigint?: 'auto' | 'bigint' | 'string';
+  /**
+   * Whether namespace caches are used. `false` ignores every `<cache>`, and leaves the session's cache on.
+   * @defaultValue `true`
+   */
   cacheEnabled?: boolean;
+  /**
+   * Whether a NULL sets its property to `null`. With `false`, the property is left as it was.
+   * @defaultValue `true`
+   */
   callSettersOnNulls?: boolean;
+  /**
+   * The type handler of an enum for which the mapper names none. `EnumTypeHandler` stores the name, and
+   * `EnumOrdinalTypeHandler` the position.
+   * @defaultValue `'EnumTypeHandler'`
+   */
   defaultEnumTypeHandler?: string;
+  /**
+   * How many rows a cursor reads at a time, if its select has no `fetchSize`.
+   * @defaultValue `1000`
+   */
   defaultFetchSize?: number;
-  /** In seconds, as in MyBatis. */
+  /**
+   * The time limit, in seconds, of a statement that has no `timeout`. 0 means none.
+   * @defaultValue `0`
+   */
   defaultStatementTimeout?: number;
+  /**
+   * Makes nested selects that have no `fetchType` lazy, so that each runs when its property is first awaited.
+   * @defaultValue `false`
+   */
   lazyLoadingEnabled?: boolean;
+  /**
+   * How long a session keeps select results. `STATEMENT` turns the session's cache off.
+   * @defaultValue `'SESSION'`
+   */
   localCacheScope?: 'SESSION' | 'STATEMENT';
+  /**
+   * Lets a column such as `author_id` fill the property `authorId`.
+   * @defaultValue `false`
+   */
   mapUnderscoreToCamelCase?: boolean;
+  /**
+   * The most rows that a select may give before it fails with `LIMIT_EXCEEDED`. Cursors are exempt. 0 means no limit.
+   * @defaultValue `0`
+   */
   maxRows?: number;
+  /**
+   * Makes `<foreach>` take a null collection as an empty one, instead of failing.
+   * @defaultValue `false`
+   */
   nullableOnForEach?: boolean;
+  /**
+   * Makes a row whose columns are all NULL give an object instead of `null`.
+   * @defaultValue `false`
+   */
   returnInstanceForEmptyRow?: boolean;
+  /**
+   * Refuses `offset` and `limit` on a select with a joined result map, where they would read every row.
+   * @defaultValue `false`
+   */
   safeRowBoundsEnabled?: boolean;
+  /**
+   * Makes it an error to use a property that the parameter lacks. Otherwise it counts as null.
+   * @defaultValue `false`
+   */
   strictParameters?: boolean;
-  /** `UTC`, an offset such as `+08:00`, or a name such as `Europe/Oslo`. */
+  /**
+   * The zone in which dates and times are read and written: `UTC`, an offset such as `+08:00`, or a name such as
+   * `Europe/Oslo`.
+   * @defaultValue `'UTC'`
+   */
   timezone?: string;
+  /**
+   * Turns generated keys on for every insert that has a `keyProperty`.
+   * @defaultValue `false`
+   */
   useGeneratedKeys?: boolean;
+  /**
+   * Makes `0 == ''` true in expressions, as it is in MyBatis.
+   * @defaultValue `false`
+   */
   zeroEqualsEmptyString?: boolean;
 }
 

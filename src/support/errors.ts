@@ -1,6 +1,6 @@
 import { describePlace, excerptOf, type Place, positionOf } from './place';
 
-/** The stable `code` of every error. `docs/errors.md` explains each. */
+/** The `code` of a `TybatisError`. Codes are stable and the same on every database. `docs/errors.md` explains each. */
 export type ErrorCode =
   | 'INVALID_OPTION'
   | 'FILE_UNREADABLE'
@@ -37,14 +37,31 @@ export type ErrorCode =
   | 'CONNECTION_LOST'
   | 'DATABASE_ERROR';
 
-/** The base of every error that tybatis throws. */
+/**
+ * The base class of every error that tybatis throws. Its `code` says what went wrong.
+ *
+ * @example
+ * ```ts
+ * try {
+ *   await factory.insert('fruits.add', { name: 'Fig', price: 120 });
+ * } catch (error) {
+ *   if (!(error instanceof TybatisError) || error.code !== 'UNIQUE_VIOLATION') throw error;
+ * }
+ * ```
+ */
 export class TybatisError extends Error {
+  /** The name of the error class. Use `code` to tell failures apart. */
   override name = 'TybatisError';
 
+  /** Makes an error with a code and a message. */
   constructor(
+    /** What went wrong, as a stable code that is the same on every database. */
     readonly code: ErrorCode,
     message: string,
-    options?: { cause?: unknown },
+    options?: {
+      /** The error that led to this one. */
+      cause?: unknown;
+    },
   ) {
     super(message, options);
   }
@@ -52,9 +69,13 @@ export class TybatisError extends Error {
 
 /** A fault at a place in a mapper or configuration file. */
 export class MapperError extends TybatisError {
+  /** The name of the error class. Use `code` to tell failures apart. */
   override name = 'MapperError';
+  /** The file that holds the fault. For a decorator, it is the class and member. */
   readonly file: string;
+  /** The line of the fault, counted from 1. */
   readonly line: number;
+  /** The column of the fault in its line, counted from 1. */
   readonly column: number;
   /** The message without its place and excerpt. */
   readonly reason: string;
@@ -69,10 +90,13 @@ export class MapperError extends TybatisError {
 
 /** A failure that the database or its driver reported. The driver's own error is the `cause`. */
 export class DatabaseError extends TybatisError {
+  /** The name of the error class. Use `code` to tell failures apart. */
   override name = 'DatabaseError';
+  /** The id of the statement that failed, or `undefined` if the failure was not in one. */
   readonly statementId: string | undefined;
+  /** The SQL that failed, without its bound values, or `undefined` if there was none. */
   readonly sql: string | undefined;
-  /** The write may or may not have been stored: look before trying it again. */
+  /** `true` if the write may or may not have been stored. Look before trying it again. */
   readonly outcomeUnknown: boolean;
 
   /** @internal */

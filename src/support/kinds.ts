@@ -8,7 +8,7 @@ export const isMap = types.isMap as (value: unknown) => value is Map<unknown, un
 
 export type Bag = Record<string, unknown>;
 
-/** Any class, whatever its constructor takes. */
+/** A class whose instances are `T`, whatever its constructor takes. */
 export type Class<T = object> = abstract new (...args: never[]) => T;
 
 export function isObject(value: unknown): value is Bag {

@@ -1,12 +1,28 @@
 import type { Isolation } from '../driver/driver';
 import { flag, oneOf, whole } from '../support/options';
 
+/** The options of `factory.transaction` and `@Transactional`. */
 export interface TransactionOptions {
+  /**
+   * The isolation level. A transaction that joins another cannot change it.
+   * @defaultValue The database's own level.
+   */
   isolation?: Isolation;
+  /**
+   * Makes the database refuse writes in this transaction.
+   * @defaultValue `false`
+   */
   readOnly?: boolean;
-  /** Inside another transaction: `required` (the default) joins it, `requiresNew` takes its own connection, `nested` is a savepoint. */
+  /**
+   * What to do inside another transaction: `required` joins it, `requiresNew` takes a connection of its own and commits
+   * by itself, and `nested` runs in a savepoint.
+   * @defaultValue `'required'`
+   */
   propagation?: 'required' | 'requiresNew' | 'nested';
-  /** How many times to run the function again after a deadlock or a serialisation failure. Default 0. */
+  /**
+   * How many times to run the whole function again after a deadlock or a serialisation failure.
+   * @defaultValue `0`
+   */
   retries?: number;
 }
 

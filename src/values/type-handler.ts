@@ -1,13 +1,27 @@
 import type { Class } from '../support/kinds';
 
-/** Converts between a value of yours and one that the database stores. Neither method ever sees null. */
+/**
+ * Converts between a value of yours and one that the database stores. Neither method ever sees null.
+ *
+ * @example
+ * ```ts
+ * const UrlHandler: TypeHandler<URL> = {
+ *   type: URL,
+ *   toDatabase: (link) => link.href,
+ *   fromDatabase: (value) => new URL(String(value)),
+ * };
+ * await createSessionFactory({ url, mappers: 'mapper', typeHandlers: { UrlHandler } });
+ * ```
+ */
 export interface TypeHandler<T = unknown> {
-  /** Gives a string, number, bigint, boolean, Date, Buffer or null. */
+  /** Converts a parameter to what is bound: a string, number, bigint, boolean, Date, Buffer or null. */
   toDatabase?(value: T): unknown;
-  /** Gets the value that the column would give with no handler. */
+  /** Converts a column to a value of yours. It gets what the column would give with no handler. */
   fromDatabase?(value: unknown): T;
-  /** Also handles every parameter of this class, and every `javaType` that names it. */
+  /** Applies the handler to every parameter of this class, and to every `javaType` that names the class. */
   readonly type?: Class;
-  /** Also reads every column of these database types, such as `decimal`, that names no type of its own. */
+  /**
+   * Applies the handler to every column of these database types, such as `decimal`, for which the mapper names no type.
+   */
   readonly columnTypes?: readonly string[];
 }
