@@ -1,14 +1,21 @@
 // Holds the public API against the reports in api/. With --accept it rewrites them.
-import { readFileSync } from 'node:fs';
+// Either way it fails on a forgotten export, an undocumented item and an @example that does not compile.
 import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { forgottenExports, undocumentedItems, unknownTags } from './api/comments.mjs';
+import { brokenExamples } from './api/examples.mjs';
+import { entries, readSurface } from './api/surface.mjs';
 
 const accept = process.argv.includes('--accept');
-const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
-  ([, target]) => target.types,
-);
 
-for (const [path, { types }] of entries) {
+const surface = readSurface();
+const problems = [forgottenExports, undocumentedItems, unknownTags, brokenExamples].flatMap((find) => find(surface));
+if (problems.length > 0) {
+  console.error(`${problems.join('\n')}\n\nSee "The public API" in CONTRIBUTING.md.`);
+  process.exitCode = 1;
+}
+
+for (const { path, types } of entries) {
   const config = ExtractorConfig.prepare({
     configObjectFullPath: undefined,
     packageJsonFullPath: resolve('package.json'),
