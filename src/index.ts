@@ -13,6 +13,7 @@ export type { MapRequest, Queries } from './session/queries';
 export type { Repository } from './session/repository';
 export type { Statements } from './session/statements';
 export type { CallOptions } from './bind/call-options';
+export type { BatchOptions } from './write/batch-options';
 export type { Page, PageRequest } from './read/page-request';
 export type { TransactionOptions } from './transaction/options';
 export { defineMapper, type MapperDefinition, type MapperMethods } from './session/define-mapper';

@@ -4,15 +4,14 @@ import { toBound } from '../values/bind';
 import type { Bound } from '../values/column';
 import type { BoundCall, Call } from './call';
 import { type Form, formOf } from './form';
+import { guardFilter } from './where-guard';
 
 /** Renders a call's SQL and converts its values. The parameter is read here, and not again. */
-export function bindCall({ catalog, statement, parameter, options }: Call): BoundCall {
+export function bindCall(call: Call): BoundCall {
+  const { catalog, statement, parameter, options } = call;
   const { shape, values, rows } = statement.template.render(parameter);
   const form = formOf(shape, statement, catalog);
-  if (form.lostFilter && !(options.allowFullTable ?? catalog.settings.allowFullTable)) {
-    const reason = `The WHERE of ${statement.id} came out empty, so it would change every row. Check the parameter's names, or pass { allowFullTable: true }.`;
-    throw new MapperError('FULL_TABLE_WRITE', reason, statement.at);
-  }
+  if (form.lostFilter) guardFilter(call, form.lostFilter);
   if (form.resultSlot) values.shift();
   return {
     catalog,

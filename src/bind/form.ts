@@ -1,7 +1,7 @@
 import type { Catalog } from '../mapper/catalog';
 import { describeStatement, type Statement } from '../mapper/model';
-import { placeholderAt } from '../sql/dialect';
-import type { SqlText } from '../sql/sql-text';
+import { joinParts, placeholderAt } from '../sql/dialect';
+import { SqlText } from '../sql/sql-text';
 import { explain, MapperError, TybatisError } from '../support/errors';
 import type { Slot } from '../template/nodes';
 import type { Shape } from '../template/write';
@@ -9,11 +9,14 @@ import { writerFor } from '../values/bind';
 import type { Convert } from '../values/column';
 import { withoutCallEscape } from './call-escape';
 import { typedText } from './typed-text';
+import { type LostFilter, lostFilterOf } from './where-guard';
 
 /** What is worked out once for each shape of a statement. */
 export interface Form {
   readonly text: SqlText;
   readonly slots: readonly Slot[];
+  /** For each slot, the turn of the outermost loop that wrote it, or -1. */
+  readonly turns: readonly number[];
   /** For each slot, its type handler or `jdbcType` conversion, if it has one. */
   readonly writers: readonly (Convert | undefined)[];
   /** It was written `{call …}`, which in JDBC also calls a function. */
@@ -21,7 +24,7 @@ export interface Form {
   /** The slot of `{#{result} = call f(…)}`. */
   readonly resultSlot: Slot | undefined;
   readonly isProcedure: boolean;
-  readonly lostFilter: boolean;
+  readonly lostFilter: LostFilter | undefined;
 }
 
 const forms = new WeakMap<Shape, Form>();
@@ -40,8 +43,10 @@ export function isOutSlot({ mode }: Slot): boolean {
 }
 
 function makeForm(shape: Shape, statement: Statement, catalog: Catalog): Form {
-  const { parts, slots, escaped, resultSlot } = withoutCallEscape(shape);
-  const text = typedText(parts, slots, catalog.dialect);
+  const plain = withoutCallEscape(shape);
+  const { parts, slots, escaped, resultSlot } = plain;
+  const asWritten = new SqlText(joinParts(parts, catalog.dialect), catalog.syntax);
+  const text = typedText(asWritten, plain);
   if (text.compound && shape.foreignSemicolon) {
     throw new TybatisError(
       'INVALID_PARAMETER',
@@ -58,11 +63,12 @@ function makeForm(shape: Shape, statement: Statement, catalog: Catalog): Form {
   return {
     text,
     slots,
+    turns: shape.turns,
     writers: writersOf(slots, catalog),
     escaped,
     resultSlot,
     isProcedure: escaped || text.effects.verb === 'call' || slots.some(isOutSlot),
-    lostFilter: hasLostFilter(text, shape, statement),
+    lostFilter: lostFilterOf(shape, asWritten),
   };
 }
 
@@ -77,13 +83,4 @@ function writersOf(slots: readonly Slot[], { registry }: Catalog): (Convert | un
     }
   }
   return slots.map((slot) => writers.get(slot));
-}
-
-function hasLostFilter(text: SqlText, shape: Shape, statement: Statement): boolean {
-  const changesRows = ({ effects }: SqlText): boolean =>
-    ['update', 'delete'].includes(effects.verb) || (effects.writes && effects.verb === 'select');
-  const statements = text.compound ? text.pieces.map((piece) => piece.text) : [text];
-  return statements
-    .filter(changesRows)
-    .some(({ filtered }) => shape.emptyWhere || (statement.conditionalWhere && !filtered));
 }

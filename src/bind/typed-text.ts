@@ -1,6 +1,6 @@
-import { type Dialect, joinParts } from '../sql/dialect';
+import { joinParts } from '../sql/dialect';
 import { SqlText } from '../sql/sql-text';
-import type { Slot } from '../template/nodes';
+import type { PlainSql } from './call-escape';
 
 const CASTS: readonly [jdbcType: RegExp, before: string, after: string][] = [
   // A cast would round a number that its mapper wrongly calls an integer.
@@ -13,16 +13,16 @@ const CASTS: readonly [jdbcType: RegExp, before: string, after: string][] = [
 ];
 
 /**
- * The SQL of a shape, in which the database can tell each placeholder's `jdbcType`. As the result of a CASE, a select or
+ * The same SQL, in which the database can tell each placeholder's `jdbcType`. As the result of a CASE, a select or
  * a VALUES list, PostgreSQL would take a null, a decimal or a day for text.
  */
-export function typedText(parts: readonly string[], slots: readonly Slot[], dialect: Dialect): SqlText {
-  const text = new SqlText(joinParts(parts, dialect), dialect);
+export function typedText(text: SqlText, { parts, slots }: PlainSql): SqlText {
+  const { dialect, syntax } = text;
   if (dialect !== 'postgresql') return text;
   const casts = slots.map(({ jdbcType = '' }, at) =>
     text.roles[at] === 'result' ? CASTS.find(([names]) => names.test(jdbcType)) : undefined,
   );
   if (!casts.some(Boolean)) return text;
   const withCasts = parts.map((part, at) => (casts[at - 1]?.[2] ?? '') + part + (casts[at]?.[1] ?? ''));
-  return new SqlText(joinParts(withCasts, dialect), dialect);
+  return new SqlText(joinParts(withCasts, dialect), syntax);
 }

@@ -12,6 +12,7 @@ import { Documents } from '../mapper/documents';
 import { loadMapperFiles } from '../mapper/files';
 import { type CatalogOptions, mergeOptions } from '../mapper/options';
 import { resolveSettings } from '../mapper/settings';
+import type { Syntax } from '../sql/syntax';
 import { Fault, messageOf, type Report } from '../support/errors';
 import { scalarOfHandler } from '../values/scalars';
 import { Zone } from '../values/zone';
@@ -32,6 +33,7 @@ export interface CommonFlags {
 export interface Database {
   readonly driver: Driver;
   readonly connection: Connection;
+  readonly syntax: Syntax;
   close(): Promise<void>;
 }
 
@@ -91,7 +93,8 @@ export async function openDatabase(setup: Setup, schema: string | undefined): Pr
   const pool = new Pool(driver, { size: 1 });
   const connection = await pool.acquire();
   if (schema) await applySchema(connection, schema);
-  return { driver, connection, close: () => (pool.release(connection), pool.close()) };
+  const syntax = await connection.readSyntax();
+  return { driver, connection, syntax, close: () => (pool.release(connection), pool.close()) };
 }
 
 export async function applySchema(connection: Connection, schema: string): Promise<void> {
@@ -110,12 +113,13 @@ export async function loadDocuments({ manager, paths }: Setup, report: Report): 
 export function catalogOf(
   documents: Documents,
   setup: Setup,
-  dialect: Driver['dialect'] | undefined,
+  syntax: Syntax | undefined,
   report: Report,
   databaseId?: string,
 ): Catalog {
+  const dialect = syntax?.dialect === 'generic' ? undefined : syntax?.dialect;
   const options = mergeOptions(dialect ? catalogOptionsFor(setup, dialect) : setup.catalog, { databaseId });
-  return new Catalog(documents.all(), mergeOptions(standIns(documents, options), options), dialect, report);
+  return new Catalog(documents.all(), mergeOptions(standIns(documents, options), options), { syntax, report });
 }
 
 /** The application registers its functions and type handlers in code. Where we are not given those, they are no fault. */

@@ -4,7 +4,7 @@ import { MemoryBackend } from '../cache/memory-backend';
 import { resolveCacheOptions } from '../cache/session-cache';
 import { SharedBackend } from '../cache/shared-backend';
 import type { CacheStore } from '../cache/store';
-import type { Driver } from '../driver/driver';
+import type { Connection, Driver } from '../driver/driver';
 import { driverFor, driverForPool } from '../driver/open';
 import { Pool } from '../driver/pool';
 import { Replicas } from '../driver/replicas';
@@ -19,7 +19,8 @@ import { resolveSettings } from '../mapper/settings';
 import type { SessionFactory } from '../session/api';
 import { Factory } from '../session/factory';
 import { Library } from '../session/library';
-import { SqlText } from '../sql/sql-text';
+import { sqlText } from '../sql/sql-text';
+import { defaultSyntax, type Syntax } from '../sql/syntax';
 import { explain, MapperError, TybatisError } from '../support/errors';
 import { controlFailure } from '../transaction/control-failure';
 import { Zone } from '../values/zone';
@@ -62,13 +63,6 @@ export async function createSessionFactory(options: FactoryOptions): Promise<Ses
   const documents =
     (setup.paths.length > 0 ? setup.manager?.documents.copy() : setup.manager?.documents) ?? new Documents();
   await loadMapperFiles(documents, setup.paths);
-  const library = new Library(
-    documents,
-    setup.classes,
-    catalogOptionsFor(setup, driver.dialect),
-    driver.dialect,
-    (catalog) => checkCatalog(catalog, setup, options),
-  );
   const caches = new FactoryCaches(sessionCache);
   const engine: Engine = {
     settings,
@@ -83,7 +77,13 @@ export async function createSessionFactory(options: FactoryOptions): Promise<Ses
   };
 
   try {
-    await connect(engine, options.cacheStore);
+    const syntax = await connect(engine, options.cacheStore);
+    const library = new Library(documents, setup.classes, {
+      syntax,
+      options: catalogOptionsFor(setup, driver.dialect),
+      check: (catalog) => checkCatalog(catalog, setup, options),
+      warnOnce: (message) => observer.warnOnce(message),
+    });
     library.watch(() => {
       if (library.catalog.cacheSpecs().length > 0) caches.enableNamespaces(new MemoryBackend());
     });
@@ -147,23 +147,31 @@ function checkCatalog(catalog: Catalog, { file }: Setup, { cacheStore }: Factory
   }
 }
 
-/** Proves that the database can be reached. With a store, it also learns which database that is. */
-async function connect(
-  { pool, driver, settings, observer, caches }: Engine,
-  store: CacheStore | undefined,
-): Promise<void> {
+/** Proves that the database can be reached, and learns how it reads SQL. */
+async function connect(engine: Engine, store: CacheStore | undefined): Promise<Syntax> {
+  const { pool, driver } = engine;
   const connection = await pool.acquire();
   try {
-    if (!store) return;
-    const { sets } = await connection
-      .execute(new SqlText(driver.identitySql, driver.dialect), [])
-      .catch((error: unknown) => Promise.reject(controlFailure(error, driver, 'select')));
-    const scope = {
-      identity: `${String(sets[0].rows[0][0])} ${settings.timezone}`,
-      database: basename(driver.target.database ?? ''),
-    };
-    caches.enableNamespaces(new SharedBackend(store, scope, (message) => observer.warn(message)));
+    const syntax = await connection.readSyntax();
+    if (store) await enableStore(engine, store, connection);
+    return syntax;
+  } catch (error) {
+    throw controlFailure(error, driver, 'select');
   } finally {
     pool.release(connection);
   }
+}
+
+/** A store may serve several databases, so its entries are kept under what this one calls itself. */
+async function enableStore(
+  { driver, settings, observer, caches }: Engine,
+  store: CacheStore,
+  connection: Connection,
+): Promise<void> {
+  const { sets } = await connection.execute(sqlText(driver.identitySql, defaultSyntax(driver.dialect)), []);
+  const scope = {
+    identity: `${String(sets[0].rows[0][0])} ${settings.timezone}`,
+    database: basename(driver.target.database ?? ''),
+  };
+  caches.enableNamespaces(new SharedBackend(store, scope, (message) => observer.warn(message)));
 }

@@ -1,4 +1,3 @@
-import type { CallOptions } from '../bind/call-options';
 import { qualify } from '../mapper/documents';
 import type { Returns } from '../mapper/model';
 import type { Contribution } from '../session/library';
@@ -8,6 +7,7 @@ import { MapperError } from '../support/errors';
 import type { Bag, Class } from '../support/kinds';
 import { checkOptions } from '../support/options';
 import { namedPlace } from '../support/place';
+import type { BatchOptions } from '../write/batch-options';
 import { makeElement, type XmlElement } from '../xml/element';
 import { parseXml } from '../xml/parse';
 import { type Member, Members } from './members';
@@ -124,7 +124,7 @@ function instantiate(
   for (const { name, declaration } of members) {
     const { id } = catalog.statement(qualify(namespace, name));
     const { mapKey: key, params } = declaration.options;
-    const batch = (items: Iterable<unknown>, options?: CallOptions): Promise<number> =>
+    const batch = (items: Iterable<unknown>, options?: BatchOptions): Promise<number> =>
       runner.batch(id, items, options);
     instance[name] =
       declaration.verb === 'batch'

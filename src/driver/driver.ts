@@ -1,5 +1,6 @@
 import type { Dialect } from '../sql/dialect';
 import type { SqlText } from '../sql/sql-text';
+import type { Syntax } from '../sql/syntax';
 import type { ErrorCode } from '../support/errors';
 import type { Bound, Column, ResultSet } from '../values/column';
 
@@ -64,6 +65,13 @@ export interface Connection {
   describe(text: SqlText, values: readonly Bound[]): Promise<readonly DescribedColumn[]>;
   /** `table` is spelt as in SQL. Empty when there is no such table. */
   tableColumns(table: string): Promise<TableColumn[]>;
+  /**
+   * Whether an insert of many rows into a table certainly does what an insert for each would. It does not when a
+   * trigger, rule or default can see the other rows, or a row can refer to a later one.
+   */
+  insertsPlainly(table: string): Promise<boolean>;
+  /** Asks the server how it reads SQL, and which functions it has. */
+  readSyntax(): Promise<Syntax>;
   begin(mode: TransactionMode): Promise<void>;
   /** Runs COMMIT, ROLLBACK or a savepoint command. */
   control(sql: string): Promise<void>;

@@ -4,8 +4,8 @@ import { tokenize } from '../sql/tokens';
 import { visit } from '../template/nodes';
 
 /** For the usual slips, to which a database only says "syntax error" or "unknown column". */
-export function hintFor(reason: string, statement: Statement, { sql, dialect }: SqlText): string | undefined {
-  const tokens = tokenize(sql, dialect);
+export function hintFor(reason: string, statement: Statement, { sql, syntax }: SqlText): string | undefined {
+  const tokens = tokenize(sql, syntax);
   if (/syntax|incomplete|named parameter/i.test(reason)) {
     if (tokens[0]?.key === 'update' && !tokens.some(({ key }) => key === 'set'))
       return 'The <set> came out empty: the parameter has none of the properties that it tests.';

@@ -38,7 +38,7 @@ function viewOf({ statement, parameter, text, values }: BoundCall): PluginStatem
 function changed(call: BoundCall, change: Change): BoundCall {
   return {
     ...call,
-    text: change?.sql === undefined ? call.text : sqlText(change.sql, call.text.dialect),
+    text: change?.sql === undefined ? call.text : sqlText(change.sql, call.text.syntax),
     values: change?.values?.map((value) => bindPluginValue(call, value)) ?? call.values,
   };
 }

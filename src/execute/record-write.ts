@@ -20,6 +20,7 @@ export function recordWrite(channel: Channel, { call, query, succeeded }: SentWr
   const mayBeDdl = !effects.tables;
   channel.recordWrite();
   if (effects.writes && mayBeDdl) schema.clear();
+  for (const name of query.text.createdFunctions) call.catalog.syntax.functions.forget(name);
   if (!transaction) return caches.publishWrite(tags);
 
   switch (transaction.recordWrite({ tags, succeeded })) {

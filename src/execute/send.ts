@@ -41,7 +41,7 @@ export async function askDatabase(channel: Channel, call: Call, query: Query): P
 
 /** The one value that such SQL gives. */
 export async function askForValue(channel: Channel, call: Call, sql: string, values: Bound[] = []): Promise<unknown> {
-  const { rows } = await askDatabase(channel, call, { text: sqlText(sql, channel.engine.driver.dialect), values });
+  const { rows } = await askDatabase(channel, call, { text: sqlText(sql, call.catalog.syntax), values });
   return rows[0][0];
 }
 

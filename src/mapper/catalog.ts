@@ -1,7 +1,8 @@
 import { type Dialect, dialectOf } from '../sql/dialect';
-import { explain, MapperError, raise, type Report, reporting, TybatisError } from '../support/errors';
+import { defaultSyntax, type Syntax } from '../sql/syntax';
+import { type ErrorCode, explain, MapperError, raise, type Report, reporting, TybatisError } from '../support/errors';
 import { describeKind, ensure } from '../support/kinds';
-import type { Place } from '../support/place';
+import { describePlace, type Place } from '../support/place';
 import { suggest } from '../support/suggest';
 import { type Slot, visit } from '../template/nodes';
 import { type TypeHints, TypeRegistry } from '../values/registry';
@@ -15,8 +16,19 @@ import { ResultMaps } from './result-maps';
 import { type ResolvedSettings, resolveSettings } from './settings';
 import { compileStatement, type StatementContext } from './statements';
 
+/** Where a catalog is used. */
+export interface CatalogHost {
+  /** Default: the usual one of the database that `databaseId` names. */
+  readonly syntax?: Syntax;
+  readonly report?: Report;
+  /** Gives each message once, however often it is told. */
+  warnOnce?(message: string): void;
+}
+
 /** The statements of some documents, compiled for one database with one set of options. */
 export class Catalog {
+  readonly syntax: Syntax;
+  readonly dialect: Dialect;
   readonly settings: ResolvedSettings;
   readonly registry: TypeRegistry;
   readonly declarations: Declarations;
@@ -29,9 +41,12 @@ export class Catalog {
   constructor(
     roots: readonly XmlElement[],
     private readonly options: CatalogOptions,
-    readonly dialect: Dialect = dialectOf(options.databaseId),
-    report: Report = raise,
+    private readonly host: CatalogHost = {},
   ) {
+    const { syntax = defaultSyntax(dialectOf(options.databaseId)), report = raise } = host;
+    const { dialect } = syntax;
+    this.syntax = syntax;
+    this.dialect = dialect;
     const { databaseId, types = {}, typeHandlers = {}, functions = {}, aliases = {}, handlerNames = {} } = options;
     const settings = (this.settings = resolveSettings(options.settings));
     const { bigint, defaultEnumTypeHandler, strictParameters, zeroEqualsEmptyString, nullableOnForEach } = settings;
@@ -55,7 +70,7 @@ export class Catalog {
       resultMaps: new ResultMaps(declarations, settings.lazyLoadingEnabled),
       caches: new CacheSpecs(declarations),
       templateOptions: {
-        dialect,
+        syntax,
         databaseId,
         functions,
         strictParameters,
@@ -64,6 +79,12 @@ export class Catalog {
         hasHandler,
       },
     };
+  }
+
+  /** Meets a mistake that MyBatis lets through, so that programs may lean on it: a warning, or under `strict` an error. */
+  trap(code: ErrorCode, reason: string, at: Place): void {
+    if (this.settings.strict) throw new MapperError(code, reason, at);
+    this.host.warnOnce?.(`${describePlace(at)}: ${reason} With settings.strict, this is an error.`);
   }
 
   /** By `namespace.id`, or by the bare id where that is unique. */

@@ -95,8 +95,6 @@ export interface Statement {
   readonly affectData: boolean | undefined;
   /** Tables that it touches and its SQL does not show. */
   readonly tables: readonly string[] | undefined;
-  /** Its WHERE stands inside an `<if>` or `<choose>`. */
-  readonly conditionalWhere: boolean;
   readonly at: Place;
 }
 

@@ -86,8 +86,14 @@ export interface Settings {
    */
   safeRowBoundsEnabled?: boolean;
   /**
-   * Makes it an error to use a property that the parameter lacks. Otherwise it counts as null.
+   * Makes errors of the mistakes that MyBatis lets through, such as a write that is left with only `where 1 = 1`.
+   * Otherwise each warns once. It also turns `strictParameters` on.
    * @defaultValue `false`
+   */
+  strict?: boolean;
+  /**
+   * Makes it an error to use a property that the parameter lacks. Otherwise it counts as null.
+   * @defaultValue the value of `strict`
    */
   strictParameters?: boolean;
   /**
@@ -127,6 +133,7 @@ const DEFAULTS: ResolvedSettings = {
   nullableOnForEach: false,
   returnInstanceForEmptyRow: false,
   safeRowBoundsEnabled: false,
+  strict: false,
   strictParameters: false,
   timezone: 'UTC',
   useGeneratedKeys: false,
@@ -173,5 +180,5 @@ export const SETTING_RULES: Readonly<Record<string, Rule>> = {
 
 export function resolveSettings(settings: Settings | undefined): ResolvedSettings {
   checkOptions('setting', settings, SETTING_RULES);
-  return overlay(DEFAULTS, settings);
+  return overlay(DEFAULTS, { strictParameters: settings?.strict }, settings);
 }

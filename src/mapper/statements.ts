@@ -2,7 +2,7 @@ import { MapperError } from '../support/errors';
 import { splitList } from '../support/kinds';
 import { buildNodes } from '../template/build';
 import type { TemplateOptions } from '../template/evaluate';
-import { childrenOf, type Slot, type SqlNode } from '../template/nodes';
+import type { Slot, SqlNode } from '../template/nodes';
 import { parsePath } from '../template/slot';
 import { Template } from '../template/template';
 import type { Variables } from '../template/variables';
@@ -67,7 +67,6 @@ export function compileStatement(declaration: Declaration, context: StatementCon
     flushCache: flagOf(element, 'flushCache'),
     affectData: flagOf(element, 'affectData'),
     tables: attributes.tables === undefined ? undefined : splitList(attributes.tables.toLowerCase()),
-    conditionalWhere: kind !== 'insert' && nodes.some((node) => typeof node !== 'string' && holdsWhere(node)),
     at: element.at,
   };
 }
@@ -89,7 +88,7 @@ function nodesOf(
   const { namespace, element } = declaration;
   const positional = parameterMapOf(declaration, declarations);
   const nodes = buildNodes(element, {
-    dialect: templateOptions.dialect,
+    syntax: templateOptions.syntax,
     variables,
     positional,
     findFragment(include, from) {
@@ -149,8 +148,4 @@ function selectKeyOf({ id, namespace, element }: Declaration, context: Statement
   if (!chosen) return undefined;
   const statement = compileStatement({ id: `${id}!selectKey`, namespace, element: chosen }, context);
   return { ...keySpecOf(chosen), statement, before: chosen.attributes.order === 'BEFORE' };
-}
-
-function holdsWhere(node: SqlNode): boolean {
-  return typeof node === 'string' ? /\bwhere\b/i.test(node) : childrenOf(node).some(holdsWhere);
 }

@@ -6,7 +6,7 @@ import type { Planner } from '../hydrate/planner';
 import { hasJoins, isJoined, type ResultMap, type Statement, variantsOf } from '../mapper/model';
 import { MapperError } from '../support/errors';
 import type { Scope } from '../transaction/scope';
-import type { ResultSet, Row } from '../values/column';
+import type { Column, ResultSet, Row } from '../values/column';
 import { plannerFor } from './assemble';
 import { CursorSource } from './cursor-source';
 import { needsLoader } from './links';
@@ -90,24 +90,34 @@ function objectsOf(scope: Scope, call: BoundCall, set: ResultSet): Promise<unkno
 /** The source's batches, cut anew so that no object has rows in two of them. */
 async function* wholeObjects(engine: Engine, call: BoundCall, source: CursorSource): AsyncGenerator<ResultSet, void> {
   const [map] = call.statement.resultMaps;
-  let held: ResultSet | undefined;
+  // The rows of the last object so far, which may have more in the next batch.
+  let held: Row[] = [];
+  let heldIdentity: unknown = null;
+  let columns: readonly Column[] = [];
   for (let batch = await source.next(); batch; batch = await source.next()) {
     if (!hasJoins(map)) {
       yield batch;
       continue;
     }
-    const { columns } = batch;
-    const rows: readonly Row[] = held ? held.rows.concat(batch.rows) : batch.rows;
+    const { rows } = batch;
+    columns = batch.columns;
     const planner = plannerFor(engine, call, map, columns);
-    const whole = readingResult(call, () => startOfLastObject(planner, rows));
-    held = { columns, rows: rows.slice(whole) };
-    if (whole > 0) yield { columns, rows: rows.slice(0, whole) };
+    const { start, identity } = readingResult(call, () => lastObjectOf(planner, rows));
+    if (start === 0 && identity === heldIdentity) {
+      for (const row of rows) held.push(row);
+      continue;
+    }
+    const whole = held.concat(rows.slice(0, start));
+    held = rows.slice(start);
+    heldIdentity = identity;
+    if (whole.length > 0) yield { columns, rows: whole };
   }
-  if (held?.rows.length) yield held;
+  if (held.length > 0) yield { columns, rows: held };
 }
 
-/** A last row without an identity is an object by itself, so nothing has to be held back. */
-function startOfLastObject(planner: Planner, rows: readonly Row[]): number {
-  const last = rootIdentity(planner, rows[rows.length - 1]);
-  return last === null ? rows.length : rows.findLastIndex((row) => rootIdentity(planner, row) !== last) + 1;
+/** A last row without an identity is an object by itself, so nothing of it has to be held back. */
+function lastObjectOf(planner: Planner, rows: readonly Row[]): { start: number; identity: unknown } {
+  const identity = rootIdentity(planner, rows[rows.length - 1]);
+  if (identity === null) return { start: rows.length, identity };
+  return { start: rows.findLastIndex((row) => rootIdentity(planner, row) !== identity) + 1, identity };
 }

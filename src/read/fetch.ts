@@ -1,13 +1,13 @@
-import type { BoundCall, Query } from '../bind/call';
+import type { BoundCall, Call, Query } from '../bind/call';
 import { NO_OPTIONS } from '../bind/call-options';
 import type { Answer } from '../execute/cached-read';
 import { execute } from '../execute/execute';
 import { describeStatement, hasJoins } from '../mapper/model';
-import { sqlText } from '../sql/sql-text';
 import { MapperError, TybatisError } from '../support/errors';
 import type { Channel } from '../transaction/channel';
 import type { ResultSet } from '../values/column';
 import { callProcedure } from './procedure';
+import { Rewriter } from './rewrite';
 
 /** The objects to keep, where the database could not leave the others out. */
 export interface Window {
@@ -38,24 +38,27 @@ async function fetchBounded(channel: Channel, call: BoundCall): Promise<Fetched>
 
 /** `{ offset, limit }` count whole objects. The database applies them, and `maxRows`, where a row is an object. */
 function withBounds(call: BoundCall): { query: Query; window: Window | undefined } {
-  const { statement, text, values, catalog } = call;
+  const { statement, catalog } = call;
   const { offset = 0, limit = Infinity } = call.options;
-  const window = offset > 0 || limit < Infinity ? { start: offset, end: offset + limit } : undefined;
-  const joined = window !== undefined && hasJoins(statement.resultMaps[0]);
+  if (offset === 0 && limit === Infinity) return { query: withMaxRows(call), window: undefined };
+  const joined = hasJoins(statement.resultMaps[0]);
   if (joined && catalog.settings.safeRowBoundsEnabled) {
-    throw new MapperError(
-      'INVALID_CALL',
-      'safeRowBoundsEnabled refuses { offset, limit } on a joined result map. Use selectPage.',
-      statement.at,
-    );
+    const reason = 'safeRowBoundsEnabled refuses { offset, limit } on a joined result map. Use selectPage.';
+    throw new MapperError('INVALID_CALL', reason, statement.at);
   }
-  const most = Math.min(joined ? Infinity : limit, (catalog.settings.maxRows || Infinity) + 1);
-  if (most === Infinity || text.limited || text.compound || text.effects.writes) return { query: call, window };
-  const skip = joined || offset === 0 ? '' : ` offset ${offset}`;
-  return {
-    query: { text: sqlText(`${text.sql} limit ${most}${skip}`, text.dialect), values },
-    window: joined ? window : undefined,
-  };
+  const select = joined ? undefined : Rewriter.of(call);
+  if (!select) return { query: withMaxRows(call), window: { start: offset, end: offset + limit } };
+  return { query: select.cut({ offset, limit: Math.min(limit, mostRowsToRead(call)) }), window: undefined };
+}
+
+/** The select, stopped where `settings.maxRows` is known to be passed. */
+export function withMaxRows(call: BoundCall): Query {
+  const limit = mostRowsToRead(call);
+  return limit === Infinity ? call : (Rewriter.of(call)?.cut({ offset: 0, limit }) ?? call);
+}
+
+function mostRowsToRead({ catalog }: Call): number {
+  return (catalog.settings.maxRows || Infinity) + 1;
 }
 
 export function checkRowCount({ statement, catalog }: BoundCall, sets: readonly ResultSet[]): void {

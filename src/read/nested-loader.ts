@@ -25,6 +25,8 @@ import { readingResult } from './result-failure';
 /** Objects by the key of the parent that they belong to. */
 type Groups = Map<string, unknown[]>;
 
+type Assembled = Pick<Assembler, 'objects' | 'pending'>;
+
 interface Child {
   readonly parentKey: string;
   readonly object: unknown;
@@ -75,14 +77,18 @@ export class NestedLoader {
     return objects;
   }
 
-  async #assembleSets(
-    call: BoundCall,
-    sets: readonly ResultSet[],
-    window?: Window,
-  ): Promise<{ objects: unknown[]; pending: Pending[] }> {
+  /** The objects in a window, and how many there are in all. */
+  async windowOf(call: BoundCall, set: ResultSet, window: Window): Promise<{ items: unknown[]; total: number }> {
+    const all = await this.#assembleSets(call, [set]);
+    const { objects, pending } = inWindow(all, window);
+    await this.#fill({ call, pending, sets: [set] });
+    return { items: objects, total: all.objects.length };
+  }
+
+  async #assembleSets(call: BoundCall, sets: readonly ResultSet[], window?: Window): Promise<Assembled> {
     const { resultMaps } = call.statement;
     const key = keyOfCall(call);
-    const parts: { objects: unknown[]; pending: Pending[] }[] = [];
+    const parts: Assembled[] = [];
     this.#constructing.add(key);
     for (const [at, map] of resultMaps.slice(0, sets.length).entries()) {
       const planner = plannerFor(this.#scope.channel.engine, call, map, sets[at].columns);
@@ -244,7 +250,7 @@ function nestedCall(call: Call, link: Link, parameter: unknown): BoundCall {
 }
 
 /** Objects outside the window are dropped, and need no selects. */
-function inWindow({ objects, pending }: Assembler, { start, end }: Window): { objects: unknown[]; pending: Pending[] } {
+function inWindow({ objects, pending }: Assembled, { start, end }: Window): Assembled {
   const kept = objects.slice(start, end);
   const dropped = new Set(objects);
   for (const object of kept) dropped.delete(object);

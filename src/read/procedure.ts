@@ -91,14 +91,14 @@ async function assignOutValues(
 }
 
 async function readRefcursor(channel: Channel, call: Call, map: ResultMap, name: unknown): Promise<unknown[]> {
-  const text = sqlText(`fetch all from ${quoteName(String(name), 'postgresql')}`, 'postgresql');
+  const text = sqlText(`fetch all from ${quoteName(String(name), 'postgresql')}`, call.catalog.syntax);
   return assemble(channel.engine, call, map, await askDatabase(channel, call, { text, values: [] }));
 }
 
 /** In JDBC, `{call f(…)}` also runs a PostgreSQL function, which takes no OUT arguments and is selected from. */
 async function asPostgresCalls(channel: Channel, call: BoundCall): Promise<Query> {
-  const { sql, dialect } = call.text;
-  const tokens = tokenize(sql, dialect);
+  const { sql, syntax } = call.text;
+  const tokens = tokenize(sql, syntax);
   const last = endOfName(tokens, 1);
   const isProcedure = await askForValue(channel, call, IS_PROCEDURE, [tokens[last]?.key || tokens[last]?.text]);
   if (isProcedure !== false) return call;
@@ -108,5 +108,5 @@ async function asPostgresCalls(channel: Channel, call: BoundCall): Promise<Query
   const inputs = itemsOf(tokens, last + 1).filter(([first]) => call.form.slots[first.slot]?.mode !== 'OUT');
   const args = inputs.map((item) => item.map(renumbered).join(' '));
   const name = sql.slice(tokens[1].start, tokens[last].end);
-  return { text: sqlText(`select * from ${name}(${args.join(', ')})`, dialect), values };
+  return { text: sqlText(`select * from ${name}(${args.join(', ')})`, syntax), values };
 }

@@ -15,6 +15,7 @@ const sharedObjects = new WeakMap<readonly ResultSet[], unknown[]>();
 
 export function checkReturnsRows({ statement, text, form }: BoundCall): void {
   if (statement.kind === 'select' || text.returning || form.isProcedure || !text.effects.writes) return;
+  if (text.compound && text.pieces.some((piece) => !piece.text.effects.writes)) return;
   throw new TybatisError(
     'INVALID_CALL',
     `${describeStatement(statement)} is an <${statement.kind}> that returns no rows. Call it with ${statement.kind}().`,

@@ -14,6 +14,7 @@ import { TybatisError } from '../support/errors';
 import { type Class, describeKind, ensure, isObject } from '../support/kinds';
 import { Scope } from '../transaction/scope';
 import { prepareBatch, runBatch } from '../write/batch';
+import { type BatchOptions, splitBatchOptions } from '../write/batch-options';
 import { prepareWrite, write } from '../write/write';
 import type { MapperDefinition } from './define-mapper';
 import type { Library } from './library';
@@ -84,7 +85,7 @@ export abstract class Caller implements StatementRunner {
     request: string | MapRequest,
     options?: CallOptions,
   ): Promise<Map<unknown, unknown>> {
-    const { key, ...callOptions } = typeof request === 'object' ? { ...request } : { ...options, key: request };
+    const { key, ...callOptions } = { ...options, ...(typeof request === 'object' ? request : { key: request }) };
     if (typeof key !== 'string') {
       const message = "selectMap needs the property to key by, as in selectMap(id, parameter, 'id').";
       throw new TybatisError('INVALID_CALL', message);
@@ -122,14 +123,15 @@ export abstract class Caller implements StatementRunner {
     return this.update(id, parameter, options);
   }
 
-  async batch(id: string, parameters: Iterable<unknown>, options?: CallOptions): Promise<number> {
+  async batch(id: string, parameters: Iterable<unknown>, options?: BatchOptions): Promise<number> {
     const scope = this.scope();
-    const call = makeCall(this.catalog, id, null, options);
+    const { merge, callOptions } = splitBatchOptions(options);
+    const call = makeCall(this.catalog, id, null, callOptions);
     if (!isObject(parameters) || !(Symbol.iterator in parameters)) {
       throw new TybatisError('INVALID_CALL', `batch takes a list of parameters, not ${describeKind(parameters)}.`);
     }
     const items = prepareBatch(Array.from(parameters, (parameter) => ({ ...call, parameter })));
-    return await scope.run(() => runBatch(scope, items));
+    return await scope.run(() => runBatch(scope, items, { merge }));
   }
 
   async atomically<T>(work: (runner: StatementRunner) => Promise<T>, mode?: TransactionMode): Promise<T> {

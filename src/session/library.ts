@@ -1,7 +1,8 @@
-import { Catalog } from '../mapper/catalog';
+import { Catalog, type CatalogHost } from '../mapper/catalog';
 import type { Documents } from '../mapper/documents';
 import { type CatalogOptions, mergeOptions } from '../mapper/options';
 import type { Dialect } from '../sql/dialect';
+import type { Syntax } from '../sql/syntax';
 import { TybatisError } from '../support/errors';
 import type { Class } from '../support/kinds';
 import type { XmlElement } from '../xml/element';
@@ -21,6 +22,13 @@ export interface Contribution {
 /** Decorators put their classes here. */
 export const contributors = new WeakMap<Class, (dialect: Dialect) => Contribution>();
 
+export interface LibraryHost extends CatalogHost {
+  readonly syntax: Syntax;
+  readonly options: CatalogOptions;
+  /** Throws when the factory cannot use a catalog. */
+  check(catalog: Catalog): void;
+}
+
 /** A factory's mappers and their compiled catalog. A change that does not compile leaves the last good one in force. */
 export class Library {
   private contributions = new Map<Class, Contribution>();
@@ -31,9 +39,7 @@ export class Library {
   constructor(
     private documents: Documents,
     classes: readonly Class[],
-    private readonly options: CatalogOptions,
-    private readonly dialect: Dialect,
-    private readonly check: (catalog: Catalog) => void,
+    private readonly host: LibraryHost,
   ) {
     this.version = documents.version;
     this.compiled = this.compile(documents, classes);
@@ -76,7 +82,7 @@ export class Library {
     const contributions = new Map<Class, Contribution>();
     const add = (type: Class): void => {
       if (contributions.has(type)) return;
-      const contribution = contributors.get(type)?.(this.dialect);
+      const contribution = contributors.get(type)?.(this.host.syntax.dialect);
       if (!contribution)
         throw new TybatisError('INVALID_MAPPER', `${type?.name ?? 'This'} is not a class with @Mapper or @Entity.`);
       contributions.set(type, contribution);
@@ -86,9 +92,9 @@ export class Library {
     const all = contributions.size > 0 ? documents.copy() : documents;
     for (const [type, { document }] of contributions) all.add(type, document);
     const types = [...contributions.values()].map((contribution) => ({ types: contribution.types }));
-    const catalog = new Catalog(all.all(), mergeOptions(...types, this.options), this.dialect);
+    const catalog = new Catalog(all.all(), mergeOptions(...types, this.host.options), this.host);
     catalog.compileAll();
-    this.check(catalog);
+    this.host.check(catalog);
     this.contributions = contributions;
     return catalog;
   }

@@ -1,6 +1,7 @@
 import type { CallOptions } from '../bind/call-options';
 import type { Page, PageRequest } from '../read/page-request';
 import type { Class } from '../support/kinds';
+import type { BatchOptions } from '../write/batch-options';
 import type { MapperDefinition } from './define-mapper';
 import type { Repository } from './repository';
 import type { Statements } from './statements';
@@ -302,7 +303,7 @@ export interface Queries {
   batch<Id extends string = string>(
     id: LooseId<Id>,
     parameters: Iterable<unknown>,
-    options?: CallOptions,
+    options?: BatchOptions,
   ): Promise<number>;
   /**
    * Runs a write once for each parameter, all in one transaction, and gives the total number of rows.
@@ -313,7 +314,7 @@ export interface Queries {
    * await factory.batch('fruits.add', [{ name: 'Fig', price: 120 }, { name: 'Plum', price: 40 }]);
    * ```
    */
-  batch<Id extends WriteId>(id: Id, parameters: Iterable<ParameterOf<Id>>, options?: CallOptions): Promise<number>;
+  batch<Id extends WriteId>(id: Id, parameters: Iterable<ParameterOf<Id>>, options?: BatchOptions): Promise<number>;
 
   /**
    * Gives an object with a method for each statement of a namespace. It takes the name of the namespace, a

@@ -29,10 +29,23 @@ export const WORD_CHARACTER = /[\w$\u0080-\uffff]/;
 
 /** SQL from the text around its placeholders. */
 export function joinParts(parts: readonly string[], dialect: Dialect): string {
-  if (dialect !== 'postgresql') return parts.join('?');
+  return parts.map((part, index) => markerBefore(parts, index, dialect) + part).join('');
+}
+
+/** Where each part starts in the SQL that `joinParts` gives. */
+export function partStarts(parts: readonly string[], dialect: Dialect): number[] {
+  let length = 0;
+  return parts.map((part, index) => {
+    const start = length + markerBefore(parts, index, dialect).length;
+    length = start + part.length;
+    return start;
+  });
+}
+
+function markerBefore(parts: readonly string[], index: number, dialect: Dialect): string {
+  if (index === 0) return '';
+  if (dialect !== 'postgresql') return '?';
   // `limit$1` would be one word, and `$1and` an error.
   const pad = (neighbour: string | undefined): string => (WORD_CHARACTER.test(neighbour ?? '') ? ' ' : '');
-  return parts
-    .map((part, index) => (index === 0 ? part : `${pad(parts[index - 1].at(-1))}$${index}${pad(part[0])}${part}`))
-    .join('');
+  return `${pad(parts[index - 1].at(-1))}$${index}${pad(parts[index][0])}`;
 }

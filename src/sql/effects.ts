@@ -1,15 +1,12 @@
-import type { Dialect } from './dialect';
-import {
-  CLOCK_WHEN_BARE,
-  NOT_FUNCTIONS,
-  PURE_FAMILIES,
-  PURE_FUNCTIONS,
-  VOLATILE_FAMILIES,
-  VOLATILE_FUNCTIONS,
-  VOLATILE_WORDS,
-} from './functions';
-import { tableReferences } from './tables';
-import { closeOf, isName, itemsOf, type Token, words } from './tokens';
+import { words } from '../support/words';
+import type { FunctionCall } from './calls';
+import { CLOCK_WHEN_BARE, CLOCK_WORDS, COUNTING_FUNCTIONS, LOCAL_WORDS } from './function-names';
+import type { BuiltInFunctions } from './functions';
+import { isLock } from './outline/clauses';
+import { allBlocks, type Block, type Outline } from './outline/nodes';
+import { QUERY_VERBS } from './outline/outline';
+import { tablesIn } from './tables';
+import { closeOf, type Token } from './tokens';
 
 /** What running a statement does, as far as its text shows. In doubt it does more. */
 export interface Effects {
@@ -23,87 +20,67 @@ export interface Effects {
   readonly writes: boolean;
   /** It calls a function that is not built in, which may do anything. The other fields leave that out. */
   readonly opaque: boolean;
-  /** The tables it names, in lower case; `undefined` when its text does not tell. */
+  /** Names among which are all of its tables, in lower case; `undefined` when its text does not tell. */
   readonly tables: readonly string[] | undefined;
 }
 
-const READ_VERBS = words('select values table');
-const WRITE_VERBS = words('insert update delete replace merge');
+/** What a text shows by itself, before the functions that it calls are looked up. */
+export interface TextEffects extends Pick<Effects, 'verb' | 'writes' | 'tables'> {
+  /** The names of the functions. `undefined` stands for those that cannot be built in. */
+  readonly calls: ReadonlySet<string | undefined>;
+  readonly readsClock: boolean;
+  readonly locks: boolean;
+  /** It uses a variable, a sequence or something else of this server or connection. */
+  readonly isLocal: boolean;
+  /** What it gives a row depends on the rows before, as with `@n := @n + 1`. */
+  readonly countsRows: boolean;
+}
+
 const INSPECTING_VERBS = words('show describe desc');
-const CLOCK_OR_DICE =
-  /^(now|sysdate|cur(date|time)|current_(date|time|timestamp)|local|utc_|rand|uuid$|gen_random|age$)/;
 const CLOCK_TEXT = /^'(now|today|tomorrow|yesterday)'$/i;
 
-export function effectsOf(tokens: readonly Token[], dialect: Dialect): Effects {
-  const verb = verbOf(tokens);
-  const reads = READ_VERBS.has(verb);
-  let writes = !reads && !INSPECTING_VERBS.has(verb);
-  let volatile = !reads;
-  let local = !reads;
-  let opaque = false;
-
-  tokens.forEach((token, index) => {
-    const { key } = token;
-    const before = tokens[index - 1]?.key;
-    const after = tokens[index + 1]?.key;
-    const called = after === '(' && isName(token);
-    if (WRITE_VERBS.has(key) && !called && (before === '(' || before === ')') && after !== ')') writes = true;
-    else if (key === 'into' && reads) writes = true;
-    else if (isLock(key, after) || (key === '@' && dialect !== 'postgresql') || (key === 'value' && after === 'for'))
-      local = true;
-    else if (VOLATILE_WORDS.has(key) || (called && VOLATILE_FUNCTIONS.has(key)) || VOLATILE_FAMILIES.test(key)) {
-      volatile = true;
-      local ||= !CLOCK_OR_DICE.test(key);
-    } else if (token.kind === 'string') volatile ||= CLOCK_TEXT.test(token.text);
-    else if (key.startsWith('pg_stat') || key === 'pg_locks') local = true;
-    else if (called && readsClock(tokens, index)) volatile = true;
-    else if (called && !isKnownCall(tokens, index)) opaque = true;
-  });
-
-  const named = reads || WRITE_VERBS.has(verb) || (verb === 'truncate' && !tokens.some(({ key }) => key === 'cascade'));
-  const tables = named
-    ? tableReferences(tokens)
-        .map(({ name }) => name.toLowerCase())
-        .filter((name) => name !== '')
-    : [];
-  const portable = !writes && !local;
+export function textEffectsOf(outline: Outline, calls: readonly FunctionCall[]): TextEffects {
+  const { tokens, statements, syntax } = outline;
+  const isQuery = ({ verb }: Block): boolean => QUERY_VERBS.has(verb);
+  const onlyReads = statements.length > 0 && allBlocks(outline).every((block) => isQuery(block) || isInspection(block));
+  const takesNextValue = tokens.some(({ key }, at) => key === 'value' && tokens[at + 1]?.key === 'for');
+  const hasVariable = syntax.dialect !== 'postgresql' && tokens.some(({ key }) => key === '@');
   return {
-    verb,
-    writes,
-    opaque,
-    portable,
-    repeatable: portable && !volatile,
-    tables: tables.length > 0 ? [...new Set(tables)] : undefined,
+    verb: statements[0]?.verb ?? '',
+    writes: !onlyReads || tokens.some(({ keyword }) => keyword === 'into'),
+    tables: tablesIn(outline),
+    calls: new Set(calls.map(({ name }) => name)),
+    readsClock: tokens.some(isClockToken) || calls.some((call) => isGivenNoTime(tokens, call)),
+    locks: tokens.some(({ keyword }, at) => isLock(keyword, tokens[at + 1]?.keyword)),
+    isLocal: !statements.every(isQuery) || takesNextValue || hasVariable || tokens.some(isLocalWord),
+    countsRows: takesNextValue || tokens.some(({ key }) => key === ':=' || COUNTING_FUNCTIONS.has(key)),
   };
 }
 
-function verbOf(tokens: readonly Token[]): string {
-  const first = tokens.find(({ kind }) => kind === 'word');
-  if (first?.key !== 'with') return first?.key ?? '';
-  return (
-    tokens.find(({ key, depth }) => depth === first.depth && (READ_VERBS.has(key) || WRITE_VERBS.has(key)))?.key ??
-    'select'
-  );
+export function effectsOf(text: TextEffects, functions: BuiltInFunctions): Effects {
+  const kinds = new Set([...text.calls].map((name) => (name === undefined ? 'unknown' : functions.kindOf(name))));
+  const { verb, writes, tables } = text;
+  const portable = !writes && !text.locks && !text.isLocal && !kinds.has('local');
+  const repeatable = portable && !text.readsClock && !kinds.has('changing');
+  return { verb, writes, tables, portable, repeatable, opaque: kinds.has('unknown') };
 }
 
-export function isLock(key: string, after: string | undefined): boolean {
-  return key === 'for' ? ['update', 'share', 'no', 'key'].includes(after ?? '') : key === 'lock' && after === 'in';
+function isInspection({ verb }: Block): boolean {
+  return INSPECTING_VERBS.has(verb);
 }
 
-function readsClock(tokens: readonly Token[], index: number): boolean {
-  const { key } = tokens[index];
-  if (key === 'strftime') return itemsOf(tokens, index + 1).length === 1;
-  return CLOCK_WHEN_BARE.has(key) && tokens[index + 2]?.key === ')';
+function isClockToken({ kind, key, text }: Token): boolean {
+  return kind === 'string' ? CLOCK_TEXT.test(text) : CLOCK_WORDS.has(key);
 }
 
-/** A keyword, a pure function, or a name with a list of columns. */
-function isKnownCall(tokens: readonly Token[], index: number): boolean {
-  let start = index;
-  while (tokens[start - 1]?.key === '.') start -= 2;
-  const before = tokens[start - 1]?.key;
-  if (['into', 'as', ')', 'insert', 'replace', 'ignore', 'with', 'recursive', '::'].includes(before)) return true;
-  const { key } = tokens[index];
-  if (start === index && (NOT_FUNCTIONS.has(key) || PURE_FUNCTIONS.has(key) || PURE_FAMILIES.test(key))) return true;
-  const close = closeOf(tokens, index + 1);
-  return tokens[close + 1]?.key === 'as' && tokens[close + 2]?.key === '(' && before === ',';
+/** The server's statistics and SQLite's pragma tables change without a write. */
+export function isLocalWord({ key }: Token): boolean {
+  return LOCAL_WORDS.has(key) || key.startsWith('pg_stat') || key.startsWith('pragma_');
+}
+
+function isGivenNoTime(tokens: readonly Token[], { name, at }: FunctionCall): boolean {
+  const argumentTokens = closeOf(tokens, at + 1) - at - 2;
+  // Its first argument is the format.
+  if (name === 'strftime') return argumentTokens <= 1;
+  return argumentTokens === 0 && CLOCK_WHEN_BARE.has(name ?? '');
 }

@@ -1,63 +1,93 @@
-import { tableReferences } from './tables';
-import { closeOf, itemsOf, type Token } from './tokens';
+import { words } from '../support/words';
+import type { FunctionCall } from './calls';
+import { isLocalWord } from './effects';
+import { placeholdersIn, rangeOf, type TextRange } from './fragments';
+import { hasExecutableComment, type InsertBlock, type Outline, type Span } from './outline/nodes';
+import { endOfName, isName, nameOf, type Token } from './tokens';
 
 /** One value of an inserted row: the position of a bound value, NULL or DEFAULT, or any other expression. */
-export type Cell = number | 'default' | 'expression';
+export type InsertCell = number | 'default' | 'expression';
+
+export interface InsertRow {
+  readonly cells: readonly InsertCell[];
+  /** The positions of all of its bound values, also those inside expressions. */
+  readonly slots: readonly number[];
+}
 
 export interface InsertLayout {
   /** The table as it is written, with its quotes and schema. */
   readonly table: string;
   /** In lower case; `undefined` when the statement lists none. */
   readonly columns: readonly string[] | undefined;
-  /** The rows after VALUES; none for `insert … select` and `insert … set`. */
-  readonly rows: readonly (readonly Cell[])[];
+  /** The rows after VALUES, or the one of `insert … set`. None for `insert … select`. */
+  readonly rows: readonly InsertRow[];
   /** Every row is inserted or the statement fails: no IGNORE, REPLACE or upsert. */
   readonly plain: boolean;
-  /** Where its only row starts, when that row can be repeated to insert many at once with the same outcome. */
-  readonly repeatableFrom: number | undefined;
+  /** What it passes to MySQL's `last_insert_id(…)`, which the server then reports in place of a generated key. */
+  readonly forcedInsertIds: readonly string[];
+  /** Its only row, when nothing in its text but its functions could make a repeat of that store something else. */
+  readonly repeatableRow: RepeatableRow | undefined;
 }
 
-export function insertLayoutOf(sql: string, tokens: readonly Token[]): InsertLayout | undefined {
-  const verb = tokens.findIndex(({ key, depth }) => depth === 0 && (key === 'insert' || key === 'replace'));
-  const target =
-    verb === -1 ? undefined : tableReferences(tokens.slice(0, verb + 12)).find(({ first }) => first > verb);
-  if (!target) return undefined;
+export interface RepeatableRow {
+  readonly range: TextRange;
+  /** The functions that have to be pure for that. */
+  readonly calls: readonly (string | undefined)[];
+}
 
-  let index = target.last + (tokens[target.last + 1]?.key === 'as' ? 3 : 1);
-  let columns: string[] | undefined;
-  if (tokens[index]?.key === '(' && tokens[index + 1]?.key !== 'select') {
-    columns = itemsOf(tokens, index).map((item) => item.at(-1)?.text.toLowerCase() ?? '');
-    index = closeOf(tokens, index) + 1;
-  }
-  const rows: Cell[][] = [];
-  const firstRow = index + 1;
-  if (tokens[index]?.key === 'values' || tokens[index]?.key === 'value') {
-    while (tokens[index + 1]?.key === '(' && (rows.length === 0 || tokens[index].key === ',')) {
-      rows.push(itemsOf(tokens, index + 1).map(cellOf));
-      index = closeOf(tokens, index + 1) + 1;
-    }
-  }
-  const modified = tokens
-    .slice(verb, target.first)
-    .some(({ key }) => ['ignore', 'replace', 'delayed', 'or'].includes(key));
-  const upsert = tokens
-    .slice(index)
-    .some(({ key, depth }) => depth === 0 && (key === 'duplicate' || key === 'conflict'));
-  const plain = !modified && !upsert;
-  // A subquery, variable or last_insert_id() in the row would see other things in a statement of many rows.
-  const selfContained = (): boolean => !tokens.some(({ key }) => /^(select|@|last_insert_|currval|lastval)/.test(key));
-  const repeatable = plain && verb === 0 && rows.length === 1 && index === tokens.length && selfContained();
+const PRIORITIES = words('low_priority high_priority');
+/**
+ * Without arguments, these give a row of a merged insert what they could have given it alone: a new random id, the
+ * current second, or on PostgreSQL the start of the transaction.
+ */
+const FIT_FOR_ANY_ROW = words(`
+  now current_timestamp current_date curdate localtimestamp utc_timestamp utc_date uuid gen_random_uuid
+  uuid_generate_v4`);
+
+export function insertLayoutOf(outline: Outline, block: InsertBlock, calls: readonly FunctionCall[]): InsertLayout {
+  const { sql, tokens, syntax } = outline;
+  const { from, to } = rangeOf(tokens, block.table);
+  const lastNameOf = ({ end }: Span): string => nameOf(tokens[end - 1], syntax.dialect)?.toLowerCase() ?? '';
+  const plain = block.verb === 'insert' && !block.upsert && block.modifiers.every((word) => PRIORITIES.has(word));
+  const forcing = calls.filter(({ name, at }) => name === 'last_insert_id' && tokens[at + 2]?.key !== ')');
   return {
-    table: sql.slice(tokens[target.first].start, tokens[target.last].end),
-    columns,
-    rows,
+    table: sql.slice(from, to),
+    columns: block.columns?.map(lastNameOf),
+    rows: block.rows.map(({ span, cells }) => ({
+      cells: cells.map((cell) => cellOf(tokens, cell)),
+      slots: placeholdersIn(tokens.slice(span.start, span.end)).map(({ slot }) => slot),
+    })),
     plain,
-    repeatableFrom: repeatable ? tokens[firstRow].start : undefined,
+    forcedInsertIds: forcing.map(({ at }) => loneColumnIn(outline, at + 1) ?? ''),
+    repeatableRow: plain ? repeatableRowOf(outline, block, calls) : undefined,
   };
 }
 
-function cellOf(item: readonly Token[]): Cell {
-  if (item.length !== 1) return 'expression';
-  if (item[0].kind === 'placeholder') return item[0].slot;
-  return item[0].key === 'null' || item[0].key === 'default' ? 'default' : 'expression';
+/** The column's name in lower case, if the bracket holds nothing else. */
+function loneColumnIn({ tokens }: Outline, open: number): string | undefined {
+  const last = endOfName(tokens, open + 1);
+  return isName(tokens[last]) && last + 1 === tokens[open].close ? tokens[last].text.toLowerCase() : undefined;
+}
+
+function cellOf(tokens: readonly Token[], { start, end }: Span): InsertCell {
+  if (end - start !== 1) return 'expression';
+  const { kind, key, slot } = tokens[start];
+  if (kind === 'placeholder') return slot;
+  return key === 'null' || key === 'default' ? 'default' : 'expression';
+}
+
+function repeatableRowOf(
+  outline: Outline,
+  block: InsertBlock,
+  calls: readonly FunctionCall[],
+): RepeatableRow | undefined {
+  const { tokens, nested } = outline;
+  if (block.source !== 'values' || block.rows.length !== 1 || nested.size > 0) return undefined;
+  const [{ span }] = block.rows;
+  if (span.end !== block.span.end || hasExecutableComment(outline)) return undefined;
+  const usesConnection = (token: Token): boolean => token.key === '@' || token.key === 'for' || isLocalWord(token);
+  if (tokens.slice(span.start, span.end).some(usesConnection)) return undefined;
+  const fitsAnyRow = ({ name, at }: FunctionCall): boolean =>
+    FIT_FOR_ANY_ROW.has(name ?? '') && tokens[at + 2]?.key === ')';
+  return { range: rangeOf(tokens, span), calls: calls.filter((call) => !fitsAnyRow(call)).map(({ name }) => name) };
 }

@@ -1,4 +1,5 @@
 import { type Dialect, WORD_CHARACTER } from './dialect';
+import type { Syntax } from './syntax';
 
 export type RegionKind = 'code' | 'quoted' | 'comment';
 
@@ -14,16 +15,22 @@ export interface OpenRegion {
 const OPENERS: Record<Dialect, RegExp> = {
   // MySQL runs what is in /*! … */, and its `--` needs a space after it.
   mysql: /['"`#]|--(?=\s|$)|\/\*(?!M?!)/g,
-  postgresql: /['"]|--|\/\*|(?<![\w$])\$(?:[A-Za-z_]\w*)?\$/g,
-  sqlite: /['"`]|--|\/\*/g,
+  postgresql: /['"]|--|\/\*|(?<![\w$\u0080-\uffff])\$(?:[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/g,
+  sqlite: /['"`[]|--|\/\*/g,
   generic: /['"`]|--|\/\*(?!M?!)|#(?= )(?<=\n[ \t]{0,80}#)/g,
 };
+
+const QUOTES = ["'", '"', '`'];
 
 /** Tells code from literals and comments, in SQL that may arrive in pieces. */
 export class RegionScanner {
   open: OpenRegion | undefined;
 
-  constructor(private readonly dialect: Dialect) {}
+  private readonly dialect: Dialect;
+
+  constructor(private readonly syntax: Syntax) {
+    this.dialect = syntax.dialect;
+  }
 
   /** Calls `emit` for each stretch of `text`, with whether its region begins and ends there. */
   feed(text: string, emit: (kind: RegionKind, text: string, begins: boolean, ends: boolean) => void): void {
@@ -51,16 +58,19 @@ export class RegionScanner {
   private regionAt(text: string, { 0: opener, index }: RegExpExecArray): OpenRegion {
     if (opener === '--' || opener === '#') return { kind: 'comment', closer: '\n' };
     if (opener === '/*') return { kind: 'comment', closer: '*/' };
+    if (opener === '[') return { kind: 'quoted', closer: ']' };
     return { kind: 'quoted', closer: opener, backslashEscapes: this.escapesAt(text, index) };
   }
 
   private escapesAt(text: string, index: number): boolean {
-    if (text[index] === '`' || text[index] === '$' || this.dialect === 'sqlite') return false;
-    if (this.dialect === 'postgresql') {
-      return text[index] === "'" && /[eE]/.test(text[index - 1] ?? '') && !WORD_CHARACTER.test(text[index - 2] ?? '');
-    }
+    const { dialect, ansiQuotes, backslashEscapes } = this.syntax;
+    const isString = text[index] === "'" || (text[index] === '"' && (!ansiQuotes || dialect === 'generic'));
+    if (!isString) return false;
+    const hasEscapePrefix = /[eE]/.test(text[index - 1] ?? '') && !WORD_CHARACTER.test(text[index - 2] ?? '');
+    if (dialect === 'postgresql' && hasEscapePrefix) return true;
+    if (dialect !== 'generic') return backslashEscapes;
     // With no database to ask, `escape '\'` is taken the standard way.
-    return this.dialect === 'mysql' || !/^'\\'(?:[\s,)]|$)/.test(text.slice(index, index + 4));
+    return !/^'\\'(?:[\s,)]|$)/.test(text.slice(index, index + 4));
   }
 
   /** Moves past the end of the open region, or to the end of the text. */
@@ -68,9 +78,8 @@ export class RegionScanner {
     let index = from;
     while (this.open && index < text.length) {
       const { closer, backslashEscapes, kind } = this.open;
-      if (backslashEscapes && text[index] === '\\') index += 2;
-      else if (kind === 'quoted' && closer.length === 1 && text[index] === closer && text[index + 1] === closer)
-        index += 2;
+      const isDoubledQuote = text[index] === closer && text[index + 1] === closer && QUOTES.includes(closer);
+      if (isDoubledQuote || (backslashEscapes && text[index] === '\\')) index += 2;
       else if (text.startsWith(closer, index)) {
         index += closer.length;
         this.open = this.open.outer;
@@ -81,4 +90,16 @@ export class RegionScanner {
     }
     return Math.min(index, text.length);
   }
+}
+
+/** Whether a reading of `sql` that looks whole to us has its literals elsewhere than the server's has. */
+export function hidesCode(sql: string, { ours, theirs }: { ours: Syntax; theirs: Syntax }): boolean {
+  const read = (syntax: Syntax): { lengths: string; isWhole: boolean } => {
+    const scanner = new RegionScanner(syntax);
+    let lengths = '';
+    scanner.feed(sql, (_, text) => (lengths += `${text.length} `));
+    return { lengths, isWhole: scanner.open?.kind !== 'quoted' };
+  };
+  const reading = read(ours);
+  return reading.isWhole && reading.lengths !== read(theirs).lengths;
 }

@@ -1,6 +1,7 @@
-import { TAKES_ANY_TYPE } from './functions';
-import type { InsertLayout } from './insert';
-import { isName, type Token, words } from './tokens';
+import { words } from '../support/words';
+import { TAKES_ANY_TYPE } from './function-names';
+import type { Outline } from './outline/nodes';
+import { isName, type Token } from './tokens';
 
 /**
  * What tells the database a bound value's type:
@@ -15,9 +16,12 @@ export type Role = 'column' | 'arithmetic' | 'result' | 'operand' | 'untyped';
 export const COMPARISONS = words('= <> != < > <= >= <=> like ilike between');
 const ARITHMETIC = words('+ - * / % div mod ^ & |');
 
-export function rolesOf(tokens: readonly Token[], insert: InsertLayout | undefined): Role[] {
+export function rolesOf({ tokens, statements }: Outline): Role[] {
   const roles: Role[] = [];
-  for (const cell of insert?.rows.flat() ?? []) if (typeof cell === 'number') roles[cell] = 'column';
+  const insertedRows = statements.flatMap((statement) => (statement.kind === 'insert' ? statement.rows : []));
+  for (const { start, end } of insertedRows.flatMap(({ cells }) => cells)) {
+    if (end - start === 1 && tokens[start].kind === 'placeholder') roles[tokens[start].slot] = 'column';
+  }
   tokens.forEach((token, index) => {
     if (token.kind === 'placeholder') roles[token.slot] ??= roleAt(tokens, index);
   });

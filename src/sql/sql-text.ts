@@ -1,10 +1,26 @@
 import { LRUCache } from 'lru-cache';
 import { ensure } from '../support/kinds';
-import { type Dialect, joinParts } from './dialect';
-import { type Effects, effectsOf, isLock } from './effects';
+import { callsIn } from './calls';
+import type { Dialect } from './dialect';
+import { type Effects, effectsOf, type TextEffects, textEffectsOf } from './effects';
+import { type Filter, filtersIn } from './filters';
+import {
+  type SqlFragment,
+  fragmentOf,
+  type Placeholder,
+  placeholdersIn,
+  sqlOfFragment,
+  type TextRange,
+} from './fragments';
 import { type InsertLayout, insertLayoutOf } from './insert';
+import { labelsAsWritten } from './labels';
+import { clauseAt } from './outline/clauses';
+import { type Block, type Outline, returningOf } from './outline/nodes';
+import { outlineOf, WRITE_VERBS } from './outline/outline';
+import { Reader } from './outline/reader';
+import { type QueryLayout, queryLayoutOf } from './query-layout';
 import { type Role, rolesOf } from './roles';
-import { type Token, tokenize } from './tokens';
+import type { Syntax } from './syntax';
 
 /** One statement of a text that holds several, with the positions of its values in the whole. */
 export interface Piece {
@@ -12,110 +28,111 @@ export interface Piece {
   readonly slots: readonly number[];
 }
 
-/** Finished SQL and all that we read from it. It is read once, and the tokens are not kept. */
+/** Finished SQL, and what each feature needs to know of it. All comes from one outline, which is too large to keep. */
 export class SqlText {
   /** Without the semicolons around it, and ending outside any comment, so that clauses can be appended. */
   readonly sql: string;
-  readonly effects: Effects;
+  readonly syntax: Syntax;
+  readonly dialect: Dialect;
+  readonly written: TextEffects;
+  /** Set when it is one select that can be cut and counted. */
+  readonly query: QueryLayout | undefined;
+  /** Set when it is one insert. */
   readonly insert: InsertLayout | undefined;
+  readonly filters: readonly Filter[];
   readonly roles: readonly Role[];
-  /** Has a LIMIT of its own, or a clause that one cannot follow. */
-  readonly limited: boolean;
   readonly returning: boolean;
-  /** Has a WHERE of its own, outside any brackets. */
-  readonly filtered: boolean;
-  /** Has a semicolon between statements. */
+  /** It holds several statements. */
   readonly compound: boolean;
-  /** Names given with mixed case after AS, by their lower case. PostgreSQL folds them; the others do not. */
+  /** On PostgreSQL, the labels that are written with capitals, by their lower case. */
   readonly aliases: ReadonlyMap<string, string> | undefined;
-  private split: readonly Piece[] | undefined;
+  /** The names of the functions that it creates. */
+  readonly createdFunctions: readonly string[];
+  readonly #placeholders: readonly Placeholder[];
+  readonly #statementRanges: readonly TextRange[];
+  #pieces: readonly Piece[] | undefined;
+  #effects: Effects | undefined;
+  #functionsVersion = -1;
 
-  constructor(
-    text: string,
-    readonly dialect: Dialect,
-  ) {
-    let tokens = tokenize(text, dialect);
-    const end = tokens.findLastIndex(({ key }) => key !== ';');
-    const start = Math.max(
-      0,
-      tokens.findIndex(({ key }) => key !== ';'),
-    );
-    this.sql = text.slice(start > 0 ? tokens[start].start : 0, tokens[end + 1]?.start);
-    if (/--|#/.test(this.sql.slice(this.sql.lastIndexOf('\n') + 1))) this.sql += '\n';
-    if (start > 0 || end + 1 < tokens.length) tokens = tokenize(this.sql, dialect);
-
-    const top = (test: (token: Token, index: number) => boolean): boolean =>
-      tokens.some((token, index) => token.depth === 0 && test(token, index));
-    this.effects = effectsOf(tokens, dialect);
-    this.insert = ['insert', 'replace'].includes(this.effects.verb) ? insertLayoutOf(this.sql, tokens) : undefined;
+  constructor(text: string, syntax: Syntax) {
+    const outline = outlineOf(text, syntax);
+    const { statements, tokens } = outline;
+    const calls = callsIn(outline);
+    const only = statements.length === 1 ? statements[0] : undefined;
+    this.#statementRanges = statements.map((statement) => rangeBetweenSemicolons(outline, statement));
+    this.#placeholders = placeholdersIn(tokens);
+    this.sql = withoutOuterSemicolons(text, this.#statementRanges);
+    this.syntax = syntax;
+    this.dialect = syntax.dialect;
+    this.written = textEffectsOf(outline, calls);
+    this.query = only?.kind === 'query' && !this.written.writes ? queryLayoutOf(outline, only) : undefined;
+    this.insert = only?.kind === 'insert' ? insertLayoutOf(outline, only, calls) : undefined;
+    this.filters = filtersIn(outline);
     // A procedure declares the types of its parameters.
-    this.roles = rolesOf(tokens, this.insert).map((role) => (this.effects.verb === 'call' ? 'column' : role));
-    this.filtered = top(({ key }) => key === 'where');
-    this.limited =
-      this.effects.verb !== 'select' ||
-      (tokens.at(-1)?.key === ')' && tokens[0].key === '(') ||
-      top(
-        ({ key }, index) => ['limit', 'offset', 'fetch', 'into'].includes(key) || isLock(key, tokens[index + 1]?.key),
-      );
-    this.returning = top(({ key }) => key === 'returning');
-    // The body of a routine or trigger has semicolons of its own.
-    const routine =
-      this.effects.verb === 'begin' || (this.effects.verb === 'create' && top(({ key }) => key === 'begin'));
-    this.compound = !routine && top(({ key }) => key === ';');
-    this.aliases = dialect === 'postgresql' ? aliasesOf(tokens) : undefined;
+    this.roles = rolesOf(outline).map((role) => (this.written.verb === 'call' ? 'column' : role));
+    this.returning = statements.some((statement) => returnsRows(outline, statement));
+    this.compound = statements.length > 1;
+    this.aliases = syntax.dialect === 'postgresql' ? labelsAsWritten(outline) : undefined;
+    this.createdFunctions = createdFunctionsIn(outline);
+  }
+
+  /** What is `written`, together with what is known of the functions that it calls. */
+  get effects(): Effects {
+    const { functions } = this.syntax;
+    if (!this.#effects || this.#functionsVersion !== functions.version) {
+      this.#functionsVersion = functions.version;
+      this.#effects = effectsOf(this.written, functions);
+    }
+    return this.#effects;
   }
 
   get pieces(): readonly Piece[] {
-    if (this.split) return this.split;
-    const groups: Token[][] = [[]];
-    for (const token of tokenize(this.sql, this.dialect)) {
-      if (token.key === ';' && token.depth === 0) groups.push([]);
-      else groups[groups.length - 1].push(token);
-    }
-    return (this.split = groups
-      .filter((group) => group.length > 0)
-      .map((group) => {
-        const sql = joinParts(partsOf(this.sql, group), this.dialect);
-        return {
-          text: sqlText(sql, this.dialect),
-          slots: group.filter(({ slot }) => slot >= 0).map(({ slot }) => slot),
-        };
-      }));
+    return (this.#pieces ??= this.#statementRanges.map((range) => {
+      const { sql, slots } = sqlOfFragment(this.fragment(range), this.dialect);
+      return { text: sqlText(sql.trim(), this.syntax), slots };
+    }));
+  }
+
+  fragment(range: TextRange): SqlFragment {
+    return fragmentOf(this.sql, this.#placeholders, range);
   }
 }
 
-const texts = new LRUCache<string, SqlText>({ max: 2000, maxSize: 2_000_000, sizeCalculation: (_, key) => key.length });
+const knownTexts = new WeakMap<Syntax, LRUCache<string, SqlText>>();
 
 /** For SQL that is made at the call, and so has no template to keep it. */
-export function sqlText(sql: string, dialect: Dialect): SqlText {
-  return ensure(texts, `${dialect} ${sql}`, () => new SqlText(sql, dialect));
+export function sqlText(sql: string, syntax: Syntax): SqlText {
+  const newCache = (): LRUCache<string, SqlText> =>
+    new LRUCache({ maxSize: 2_000_000, sizeCalculation: (_, key) => key.length + 1000 });
+  return ensure(ensure(knownTexts, syntax, newCache), sql, () => new SqlText(sql, syntax));
 }
 
-/** The text around the placeholders of a run of tokens. */
-export function partsOf(sql: string, tokens: readonly Token[]): string[] {
-  const parts: string[] = [];
-  let from = tokens[0].start;
-  for (const token of tokens) {
-    if (token.kind !== 'placeholder') continue;
-    parts.push(sql.slice(from, token.start));
-    from = token.end;
-  }
-  return [...parts, sql.slice(from, tokens[tokens.length - 1].end)];
+/** A statement with the comments around it, which may be hints or hold code. */
+function rangeBetweenSemicolons({ sql, tokens }: Outline, { span }: Block): TextRange {
+  return { from: tokens[span.start - 1]?.end ?? 0, to: tokens[span.end]?.start ?? sql.length };
 }
 
-function aliasesOf(tokens: readonly Token[]): Map<string, string> | undefined {
-  const quoted = new Set(tokens.filter(({ kind }) => kind === 'name').map(({ text }) => text));
-  const aliases = tokens.filter(({ kind, key, text }, index) => {
-    if (kind !== 'word' || key === text || quoted.has(key)) return false;
-    const before = tokens[index - 1];
-    const after = tokens[index + 1]?.key;
-    if (before?.key === 'as') return after !== ')';
-    // `select user_name userName, …`: a mixed-case word that ends a select item.
-    return (
-      (after === ',' || after === 'from') &&
-      text !== text.toUpperCase() &&
-      (before?.kind !== 'symbol' || before.key === ')')
-    );
+/** What stood before the first statement becomes spaces, so that every range stays right. */
+function withoutOuterSemicolons(text: string, statements: readonly TextRange[]): string {
+  const from = statements[0]?.from ?? 0;
+  const sql = ' '.repeat(from) + text.slice(from, statements.at(-1)?.to);
+  const mayEndInComment = /--|#/.test(sql.slice(sql.lastIndexOf('\n') + 1));
+  return mayEndInComment ? `${sql}\n` : sql;
+}
+
+/** A write whose form is not recognised, such as MERGE, is taken at its word. */
+function returnsRows({ tokens, syntax }: Outline, statement: Block): boolean {
+  if (statement.kind !== 'other' || !WRITE_VERBS.has(statement.verb)) return returningOf(statement) !== undefined;
+  const reader = new Reader(tokens, statement.span, syntax.dialect);
+  reader.until(() => clauseAt(reader) === 'returning');
+  return !reader.done;
+}
+
+function createdFunctionsIn({ tokens, statements }: Outline): string[] {
+  return statements.flatMap(({ verb, span }) => {
+    const head = verb === 'create' ? tokens.slice(span.start, span.end) : [];
+    const open = head.findIndex(({ key }) => key === '(');
+    const isFunction = head.slice(0, Math.max(open, 0)).some(({ key }) => key === 'function' || key === 'aggregate');
+    return isFunction ? head[open - 1].text.toLowerCase() : [];
   });
-  return aliases.length > 0 ? new Map(aliases.map(({ key, text }) => [key, text])) : undefined;
 }

@@ -1,88 +1,100 @@
-import { endOfName, isName, type Token, words } from './tokens';
+import { words } from '../support/words';
+import {
+  allBlocks,
+  type Block,
+  type ChangeBlock,
+  type Clause,
+  type ClauseName,
+  clauseNamed,
+  type Outline,
+  type Span,
+  withKeywords,
+} from './outline/nodes';
+import { QUERY_VERBS, WRITE_VERBS } from './outline/outline';
+import { closeOf, endOfName, isName, nameOf, type Token } from './tokens';
 
-export interface TableReference {
-  /** Without its schema. Empty for a subquery or a function. */
-  readonly name: string;
-  readonly alias: string | undefined;
-  /** The indexes of its first and last token. */
-  readonly first: number;
-  readonly last: number;
-  /** It is on the outer side of a join, so each of its columns may be null. */
-  optional: boolean;
-}
+/** They are reserved everywhere, so they only cost a cache tag each. */
+const NEVER_A_TABLE = words('select from where as on and or not null in is join group order having limit union using');
+const NAMES_NO_TABLE: readonly ClauseName[] = ['where', 'group', 'having', 'window', 'order', 'set', 'returning'];
+/** SQLite has `x in some_table`. The others make up for a subquery that was taken for an expression. */
+const PRECEDES_TABLE = words('in from join table');
+const TARGET_MODIFIERS = words('only low_priority quick ignore or history');
+/** PostgreSQL cuts longer names to this. */
+const LONGEST_POSTGRES_NAME = 63;
 
-const ENDS_LIST = words(
-  'where group having order limit offset fetch union intersect except window for set values value select returning lock into ;',
-);
-const MODIFIERS = words(
-  'only lateral low_priority high_priority delayed quick ignore or replace rollback abort fail table into from if exists',
-);
-const NOT_AN_ALIAS = words(
-  'on using join inner left right full cross natural straight_join outer use force ignore partition indexed not default overriding tablesample from when',
-);
-const FROM_IN_FUNCTION = words('extract substring substr trim overlay');
-const LEADS_TO_UPDATE_CLAUSE = words('for key do then on');
-
-/** Every table that a statement names, at any depth. It may name too many, such as a common table expression. */
-export function tableReferences(tokens: readonly Token[]): TableReference[] {
-  const references: TableReference[] = [];
-  /** By enclosing bracket: where its open table list starts among the references. */
-  const lists = new Map<number, number>();
-  /** Brackets that stand on the outer side of a join. */
-  const optionalBrackets = new Set<number>();
-  let expecting = false;
-  let outer = false;
-
-  for (let index = 0; index < tokens.length; index++) {
-    const token = tokens[index];
-    const { key, parent } = token;
-    if (expecting && MODIFIERS.has(key)) continue;
-    if (expecting && (key === '(' || (isName(token) && !ENDS_LIST.has(key) && key !== 'with'))) {
-      const optional = outer || optionalBrackets.has(parent);
-      if (key === '(') {
-        if (optional) optionalBrackets.add(index);
-        lists.set(index, references.length);
-        references.push({ name: '', alias: undefined, first: index, last: index, optional });
-      } else {
-        const last = endOfName(tokens, index);
-        references.push({ name: tokens[last].text, alias: aliasAfter(tokens, last), first: index, last, optional });
-        [index, expecting] = [last, false];
-      }
-      outer = false;
-      continue;
-    }
-    expecting = false;
-    if (startsList(tokens, index)) {
-      lists.set(parent, references.length);
-      [expecting, outer] = [true, false];
-    } else if (key === 'join' || (key === 'straight_join' && lists.has(parent))) {
-      const side = tokens[index - (tokens[index - 1]?.key === 'outer' ? 2 : 1)]?.key;
-      if (side === 'right' || side === 'full')
-        references.slice(lists.get(parent)).forEach((left) => (left.optional = true));
-      [expecting, outer] = [true, side === 'left' || side === 'full'];
-    } else if (key === ',') [expecting, outer] = [lists.has(parent), false];
-    else if (ENDS_LIST.has(key) && tokens[index - 1]?.key !== '.' && !isIndexHint(tokens, index)) lists.delete(parent);
+/**
+ * Names among which are all tables that the text reads or writes, in lower case. It is every name, less those that
+ * stand where the grammar has no table. `undefined` when the text does not tell.
+ */
+export function tablesIn(outline: Outline): string[] | undefined {
+  const { tokens, statements, syntax } = outline;
+  if (!statements.every((block) => namesItsTables(outline, block)) || hasEscapedName(tokens)) return undefined;
+  const ruledOut = new Uint8Array(tokens.length);
+  for (const block of allBlocks(outline)) {
+    for (const span of spansWithoutTables(block)) ruleOut(outline, span, ruledOut);
+    const alias = block.kind === 'change' ? aliasOfTarget(tokens, block) : undefined;
+    if (alias !== undefined) ruledOut[alias] = 1;
   }
-  return references;
+  const names = new Set<string>();
+  tokens.forEach((token, at) => {
+    const name = ruledOut[at] || NEVER_A_TABLE.has(token.keyword) ? undefined : nameOf(token, syntax.dialect);
+    if (!name) return;
+    names.add(name.toLowerCase());
+    if (syntax.dialect === 'postgresql') names.add(cutToBytes(name, LONGEST_POSTGRES_NAME).toLowerCase());
+  });
+  return names.size > 0 ? [...names] : undefined;
 }
 
-function isIndexHint(tokens: readonly Token[], index: number): boolean {
-  return [1, 2].some((back) => tokens[index - back]?.key === 'index');
+/** TRUNCATE … CASCADE, DDL and commands may touch any table. */
+function namesItsTables({ tokens }: Outline, { verb, span }: Block): boolean {
+  if (verb === 'truncate') return !tokens.slice(span.start, span.end).some(({ key }) => key === 'cascade');
+  return QUERY_VERBS.has(verb) || WRITE_VERBS.has(verb);
 }
 
-function startsList(tokens: readonly Token[], index: number): boolean {
-  const { key, parent } = tokens[index];
-  const before = tokens[index - 1]?.key;
-  const after = tokens[index + 1]?.key;
-  if (before === '.') return false;
-  if (key === 'from') return before !== 'distinct' && !FROM_IN_FUNCTION.has(tokens[parent - 1]?.key);
-  if (key === 'update') return !LEADS_TO_UPDATE_CLAUSE.has(before);
-  if (key === 'using') return after !== '(' && parent === -1;
-  return ['insert', 'replace', 'merge', 'truncate', 'table'].includes(key) && after !== '(' && before !== 'then';
+/** As in PostgreSQL's `U&"d\0061ta"`. */
+function hasEscapedName(tokens: readonly Token[]): boolean {
+  return tokens.some(({ kind }, at) => kind === 'name' && tokens[at - 1]?.key === '&' && tokens[at - 2]?.key === 'u');
 }
 
-function aliasAfter(tokens: readonly Token[], last: number): string | undefined {
-  const next = tokens[last + 1];
-  if (next?.key === 'as') return tokens[last + 2]?.text;
-  return isName(next) && !ENDS_LIST.has(next.key) && !NOT_AN_ALIAS.has(next.key) ? next.text : undefined;
+function spansWithoutTables(block: Block): Span[] {
+  const bodies = (clauses: readonly (Clause | undefined)[]): Span[] =>
+    clauses.flatMap((clause) => (clause && NAMES_NO_TABLE.includes(clause.name) ? withKeywords(clause) : []));
+  switch (block.kind) {
+    case 'query': {
+      const selects = block.terms.filter((term) => term.kind === 'select');
+      return [...selects.flatMap(({ items, clauses }) => [...items, ...bodies(clauses)]), ...bodies([block.orderBy])];
+    }
+    case 'insert':
+      return block.source === 'other' ? [...(block.columns ?? [])] : [{ start: block.table.end, end: block.span.end }];
+    case 'change':
+      return bodies(block.clauses);
+    case 'other':
+      return [];
+  }
+}
+
+/** The `p` of `update post p set …`, which would otherwise clear the cache of every select with that alias. */
+function aliasOfTarget(tokens: readonly Token[], { target, clauses }: ChangeBlock): number | undefined {
+  const { start, end } = target.start < target.end ? target : (clauseNamed(clauses, 'from')?.body ?? target);
+  if (!isName(tokens[start]) || TARGET_MODIFIERS.has(tokens[start].keyword)) return undefined;
+  const afterName = endOfName(tokens, start) + 1;
+  const alias = tokens[afterName]?.keyword === 'as' ? afterName + 1 : afterName;
+  return alias === end - 1 ? alias : undefined;
+}
+
+/** Subqueries are left to their own turn. */
+function ruleOut({ tokens, nested }: Outline, span: Span, ruledOut: Uint8Array): void {
+  for (let at = span.start; at < span.end; at++) {
+    if (nested.has(at)) at = closeOf(tokens, at);
+    else if (!mayBeTable(tokens, at)) ruledOut[at] = 1;
+  }
+}
+
+function mayBeTable(tokens: readonly Token[], at: number): boolean {
+  const start = tokens[at - 1]?.key === '.' ? at - 2 : at;
+  return PRECEDES_TABLE.has(tokens[start - 1]?.keyword ?? '');
+}
+
+function cutToBytes(name: string, bytes: number): string {
+  return name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(bytes)).read);
 }

@@ -1,5 +1,6 @@
 import { parseExpression } from '../expression/parse';
-import { type Dialect, WORD_CHARACTER } from '../sql/dialect';
+import { WORD_CHARACTER } from '../sql/dialect';
+import type { Syntax } from '../sql/syntax';
 import { MapperError } from '../support/errors';
 import { LIMITS } from '../support/limits';
 import type { Place } from '../support/place';
@@ -22,7 +23,7 @@ export interface Fragment {
 }
 
 export interface BuildOptions {
-  readonly dialect: Dialect;
+  readonly syntax: Syntax;
   readonly variables: Variables;
   readonly positional?: Slot[];
   /** `from` is the fragment that holds the include, if one does. */
@@ -54,7 +55,7 @@ class Builder {
   private afterValues = false;
 
   constructor(private readonly options: BuildOptions) {
-    this.scanner = new TextScanner(options.dialect, options.positional);
+    this.scanner = new TextScanner(options.syntax, options.positional);
   }
 
   bodyOf(element: XmlElement, variables: Variables, into: SqlNode[] = []): SqlNode[] {
@@ -62,7 +63,7 @@ class Builder {
     const openBefore = this.scanner.open;
     let run: XmlText | undefined;
     const flush = (): void => {
-      if (run) this.addText(applyVariables(run.text, variables, this.options.dialect, run.at), run.at, into);
+      if (run) this.addText(applyVariables(run.text, variables, this.options.syntax.dialect, run.at), run.at, into);
       run = undefined;
     };
     for (const child of element.children) {
@@ -71,7 +72,7 @@ class Builder {
       } else if (child.name !== 'selectKey') {
         flush();
         this.space(into);
-        this.addElement(withVariables(child, variables, this.options.dialect), variables, into);
+        this.addElement(withVariables(child, variables, this.options.syntax.dialect), variables, into);
         this.space(into);
       }
     }
@@ -123,7 +124,7 @@ class Builder {
     else if (element.name === 'choose') {
       const branches = [...elementsOf(element, 'when'), ...elementsOf(element, 'otherwise')].map((branch) => {
         this.scanner.open = openBefore;
-        return this.branch(withVariables(branch, variables, this.options.dialect), variables);
+        return this.branch(withVariables(branch, variables, this.options.syntax.dialect), variables);
       });
       into.push({ kind: 'choice', branches });
     } else into.push(this.trim(element, variables));
@@ -186,7 +187,7 @@ class Builder {
     }
     const properties = new Map<string, string>();
     for (const written of elementsOf(element)) {
-      const property = withVariables(written, variables, this.options.dialect);
+      const property = withVariables(written, variables, this.options.syntax.dialect);
       const name = required(property, 'name');
       if (properties.has(name))
         throw new MapperError('INVALID_MAPPER', `The property "${name}" is given twice.`, property.at);

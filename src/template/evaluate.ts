@@ -1,7 +1,7 @@
 import { compileExpression, type Environment, type Evaluate, isDecimal, type Language } from '../expression/compile';
 import { entriesOf, Entry } from '../expression/members';
 import { doubleText, isTrue } from '../expression/operators';
-import type { Dialect } from '../sql/dialect';
+import type { Syntax } from '../sql/syntax';
 import { type ErrorCode, explain, Fault, MapperError } from '../support/errors';
 import { describeKind, isObject, listOf } from '../support/kinds';
 import type { Place } from '../support/place';
@@ -21,7 +21,7 @@ import { parseSlot } from './slot';
 import { substitutedText } from './substitution';
 
 export interface TemplateOptions extends Language {
-  readonly dialect: Dialect;
+  readonly syntax: Syntax;
   readonly databaseId: string | undefined;
   readonly nullableOnForEach: boolean;
   /** Whether a type handler makes this object one value. */
@@ -130,7 +130,7 @@ export class Compiler {
   private text(node: SubstitutionNode): (scope: Scope) => string {
     const decimal = isDecimal(node.formula.expression, this.environment);
     return this.formula(node.formula, (value) =>
-      substitutedText(decimal ? doubleText(value) : value, node, this.options.dialect),
+      substitutedText(decimal ? doubleText(value) : value, node, this.options.syntax.dialect),
     );
   }
 

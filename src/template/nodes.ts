@@ -111,6 +111,9 @@ export const COMMENT_END = '\x02';
 /** Between text and CDATA: a space in code, and nothing in a literal. */
 export const SEAM = '\x03';
 
+/** Starts the mark of a gap. Seams are gone by the time that gaps are written, so the two can share a character. */
+export const GAP_START = SEAM;
+
 export function childrenOf(node: SqlNode): readonly SqlNode[] {
   if (typeof node === 'string') return [];
   if (node.kind === 'choice')

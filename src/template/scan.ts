@@ -1,6 +1,6 @@
 import { parseExpression } from '../expression/parse';
-import type { Dialect } from '../sql/dialect';
 import { type OpenRegion, RegionScanner } from '../sql/regions';
+import type { Syntax } from '../sql/syntax';
 import { MapperError } from '../support/errors';
 import { type Place, placeOfText } from '../support/place';
 import { ANGLE_TOKEN_BODY } from '../xml/parse';
@@ -18,10 +18,10 @@ export class TextScanner {
 
   /** `positional` holds the values of a `<parameterMap>`, which go to the `?` marks in order. */
   constructor(
-    private readonly dialect: Dialect,
+    private readonly syntax: Syntax,
     private readonly positional?: Slot[],
   ) {
-    this.regions = new RegionScanner(dialect);
+    this.regions = new RegionScanner(syntax);
   }
 
   get open(): OpenRegion | undefined {
@@ -40,7 +40,7 @@ export class TextScanner {
       const token = TOKEN.exec(text);
       const before = text.slice(from, token?.index);
       // In MySQL, `5--#{n}` is a subtraction.
-      const minus = token && this.dialect === 'mysql' && before.endsWith('--') ? 1 : 0;
+      const minus = token && this.syntax.dialect === 'mysql' && before.endsWith('--') ? 1 : 0;
       this.addText(before.slice(0, before.length - minus), nodes);
       if (minus) this.addText('-', nodes);
       if (!token) return;

@@ -23,7 +23,8 @@ const VALUES_BEFORE_GENERATING = 2000;
 const shapes = new LRUCache<string, Shape>({
   max: 10_000,
   maxSize: 4_000_000,
-  sizeCalculation: (shape, key) => SHAPE_OVERHEAD + key.length + shape.sql.length + 8 * shape.slots.length,
+  sizeCalculation: (shape, key) =>
+    SHAPE_OVERHEAD + key.length + shape.sql.length + 16 * (shape.slots.length + shape.gaps.length),
 });
 let templates = 0;
 
@@ -76,7 +77,7 @@ export class Template {
     // Substituted text cannot hold the separator.
     this.lastShape = ensure(shapes, `${this.serial}\0${decisions.join('\0')}`, () => {
       let next = 0;
-      return writeShape(this.nodes, this.options.dialect, () => decisions[next++]);
+      return writeShape(this.nodes, { syntax: this.options.syntax, decide: () => decisions[next++] });
     });
     this.lastDecisions = decisions;
     return this.lastShape;

@@ -1,13 +1,14 @@
 import { WORD_CHARACTER } from '../sql/dialect';
-import { COMMENT_END, COMMENT_START } from './nodes';
+import { COMMENT_END, COMMENT_START, GAP_START } from './nodes';
 
 const isSpace = (character: string): boolean => character <= ' ' && character >= '\t';
 
-/** Where the code in written SQL starts, past spaces and comments; its length when there is none. */
+/** Where the code in written SQL starts, past spaces, comments and gaps; its length when there is none. */
 export function startOfCode(text: string): number {
   let index = 0;
   while (index < text.length) {
     if (text[index] === COMMENT_START) index = text.indexOf(COMMENT_END, index) + 1 || text.length;
+    else if (text[index] === GAP_START) index += 2;
     else if (isSpace(text[index]) || text[index] === COMMENT_END) index++;
     else break;
   }
@@ -18,6 +19,7 @@ function endOfCode(text: string): number {
   let index = text.length;
   while (index > 0) {
     if (text[index - 1] === COMMENT_END) index = Math.max(0, text.lastIndexOf(COMMENT_START, index - 1));
+    else if (text[index - 2] === GAP_START) index -= 2;
     else if (isSpace(text[index - 1])) index--;
     else break;
   }

@@ -1,6 +1,17 @@
-import type { Dialect } from '../sql/dialect';
+import { type Dialect, WORD_CHARACTER } from '../sql/dialect';
+import type { Syntax } from '../sql/syntax';
 import { NOT_A_LIST } from './evaluate';
 import {
+  extractGaps,
+  type Gap,
+  GAP_MARKS,
+  gapsOf,
+  maySubstituteWhere,
+  mayWriteWhere,
+  opensNarrowingList,
+} from './gaps';
+import {
+  type Branch,
   type ChoiceNode,
   COMMENT_END,
   COMMENT_START,
@@ -26,100 +37,148 @@ export interface Shape {
   /** With `?` for each. */
   readonly sql: string;
   readonly slots: readonly Slot[];
+  /** For each slot, the turn of the outermost loop that wrote it, or -1. */
+  readonly turns: readonly number[];
   /** Which gathered values are bound, when not all are. */
   readonly picks: readonly number[] | undefined;
-  /** A `<where>` came out empty. */
-  readonly emptyWhere: boolean;
+  readonly gaps: readonly Gap[];
   /** Substituted text holds a semicolon, which must not start a second statement. */
   readonly foreignSemicolon: boolean;
+}
+
+export interface WriteOptions {
+  readonly syntax: Syntax;
+  /** Asked wherever the text depends on the call. */
+  decide(node: DecidingNode): Decision;
+  onTurn?(node: LoopNode, turn: number): void;
+}
+
+export function writeShape(nodes: readonly SqlNode[], options: WriteOptions): Shape {
+  return new ShapeWriter(options).shapeOf(nodes);
+}
+
+class ShapeWriter {
+  readonly #options: WriteOptions;
+  readonly #gathered: { slot: Slot; turn: number }[] = [];
+  #outermostTurn = -1;
+  #foreignSemicolon = false;
+
+  constructor(options: WriteOptions) {
+    this.#options = options;
+  }
+
+  shapeOf(nodes: readonly SqlNode[]): Shape {
+    const pieces = this.#all(nodes).replaceAll(COMMENT_START, '').replaceAll(COMMENT_END, '').split(VALUE_MARK);
+    const { parts, gaps } = extractGaps(pieces.filter((_, index) => index % 2 === 0));
+    const picks = pieces.filter((_, index) => index % 2 === 1).map(Number);
+    return {
+      parts,
+      sql: parts.join('?'),
+      slots: picks.map((pick) => this.#gathered[pick].slot),
+      turns: picks.map((pick) => this.#gathered[pick].turn),
+      picks: picks.length === this.#gathered.length ? undefined : picks,
+      gaps,
+      foreignSemicolon: this.#foreignSemicolon,
+    };
+  }
+
+  #all(nodes: readonly SqlNode[]): string {
+    let text = '';
+    nodes.forEach((node, at) => (text += typeof node === 'string' ? node : this.#node(node, nodes[at - 1])));
+    return text;
+  }
+
+  #node(node: Exclude<SqlNode, string>, previous: SqlNode | undefined): string {
+    switch (node.kind) {
+      case 'value':
+        return node.listOpener === undefined ? this.#mark(node.slot) : this.#list(node, node.listOpener);
+      case 'computed':
+        return this.#mark(parseSlot(this.#options.decide(node) as string, node.at));
+      case 'substitution':
+        return this.#substitution(node, previous);
+      case 'choice':
+        return this.#choice(node);
+      case 'trim':
+        return this.#trim(node);
+      case 'loop':
+        return this.#loop(node);
+      case 'bind':
+        return '';
+    }
+  }
+
+  #mark(slot: Slot): string {
+    return `${VALUE_MARK}${this.#gathered.push({ slot, turn: this.#outermostTurn }) - 1}${VALUE_MARK}`;
+  }
+
+  #list(node: ValueNode, opener: string): string {
+    const count = this.#options.decide(node) as number;
+    if (count === 0) return emptyList(opener, this.#options.syntax.dialect);
+    const marks = Array.from({ length: count === NOT_A_LIST ? 1 : count }, () => this.#mark(node.slot));
+    return `${opener}${marks.join(', ')})`;
+  }
+
+  #substitution(node: SubstitutionNode, previous: SqlNode | undefined): string {
+    const text = this.#options.decide(node) as string;
+    this.#foreignSemicolon ||= text.includes(';');
+    // In `orders${suffix}`, nothing is missing.
+    const continuesWord = typeof previous === 'string' && WORD_CHARACTER.test(previous.slice(-1));
+    if (text.trim() !== '' || continuesWord || node.enclosed) return text;
+    return text + (maySubstituteWhere(node) ? GAP_MARKS.where : GAP_MARKS.other);
+  }
+
+  #choice(node: ChoiceNode): string {
+    const taken = node.branches[this.#options.decide(node) as number] as Branch | undefined;
+    const text = this.#all(taken?.body ?? []);
+    if (node.branches.some((branch) => branch !== taken && mayWriteWhere(branch, this.#options.syntax))) {
+      // That WHERE could have stood before what was written in its place, or after it.
+      return taken ? GAP_MARKS.where + text + GAP_MARKS.where : GAP_MARKS.where;
+    }
+    return taken?.test ? text : text + GAP_MARKS.other;
+  }
+
+  #trim(node: TrimNode): string {
+    const prefix = this.#all(node.prefix);
+    const body = this.#all(node.body);
+    const suffix = this.#all(node.suffix);
+    if (!isBlank(body)) return prefix + stripOverrides(body, node.prefixOverrides, node.suffixOverrides) + suffix;
+    return node.isWhere ? body + GAP_MARKS.where : body;
+  }
+
+  #loop(node: LoopNode): string {
+    const count = this.#options.decide(node) as number;
+    if (count === 0) return this.#emptyLoop(node);
+    const isOutermost = this.#outermostTurn === -1;
+    let text = this.#all(node.open);
+    let isFirst = true;
+    for (let turn = 0; turn < count; turn++) {
+      if (isOutermost) this.#outermostTurn = turn;
+      this.#options.onTurn?.(node, turn);
+      const separator = this.#all(node.separator);
+      const body = this.#all(node.body);
+      if (isBlank(body)) {
+        text += gapsOf(body);
+        continue;
+      }
+      text += isFirst ? body : (separator || ' ') + body;
+      isFirst = false;
+    }
+    if (isOutermost) this.#outermostTurn = -1;
+    return text + this.#all(node.close);
+  }
+
+  #emptyLoop(node: LoopNode): string {
+    if (mayWriteWhere(node, this.#options.syntax)) return GAP_MARKS.where;
+    return opensNarrowingList(node) ? GAP_MARKS.list : GAP_MARKS.other;
+  }
+}
+
+function isBlank(text: string): boolean {
+  return startOfCode(text) === text.length;
 }
 
 /** `in ()` is not SQL everywhere, and `not in (null)` would match nothing. */
 function emptyList(opener: string, dialect: Dialect): string {
   if (dialect === 'postgresql') return /^not/i.test(opener) ? " <> all('{}')" : " = any('{}')";
   return `${opener}${dialect === 'sqlite' ? '' : 'select null from dual where 1 = 0'})`;
-}
-
-/** Writes SQL from nodes, asking `decide` wherever the text depends on the call. */
-export function writeShape(
-  nodes: readonly SqlNode[],
-  dialect: Dialect,
-  decide: (node: DecidingNode) => Decision,
-  onTurn?: (node: LoopNode, turn: number) => void,
-): Shape {
-  const gathered: Slot[] = [];
-  let emptyWhere = false;
-  let foreignSemicolon = false;
-
-  const mark = (slot: Slot): string => `${VALUE_MARK}${gathered.push(slot) - 1}${VALUE_MARK}`;
-  const isBlank = (text: string): boolean => startOfCode(text) === text.length;
-
-  function writeAll(children: readonly SqlNode[]): string {
-    let text = '';
-    for (const child of children) text += typeof child === 'string' ? child : write(child);
-    return text;
-  }
-
-  function write(node: Exclude<SqlNode, string>): string {
-    switch (node.kind) {
-      case 'value':
-        return node.listOpener === undefined ? mark(node.slot) : writeList(node, node.listOpener);
-      case 'computed':
-        return mark(parseSlot(decide(node) as string, node.at));
-      case 'substitution': {
-        const text = decide(node) as string;
-        foreignSemicolon ||= text.includes(';');
-        return text;
-      }
-      case 'choice':
-        return writeAll(node.branches[decide(node) as number]?.body ?? []);
-      case 'trim':
-        return writeTrim(node);
-      case 'loop':
-        return writeLoop(node);
-      case 'bind':
-        return '';
-    }
-  }
-
-  function writeList(node: ValueNode, opener: string): string {
-    const count = decide(node) as number;
-    if (count === 0) return emptyList(opener, dialect);
-    return `${opener}${Array.from({ length: count === NOT_A_LIST ? 1 : count }, () => mark(node.slot)).join(', ')})`;
-  }
-
-  function writeTrim(node: TrimNode): string {
-    const [prefix, body, suffix] = [node.prefix, node.body, node.suffix].map(writeAll);
-    if (!isBlank(body)) return prefix + stripOverrides(body, node.prefixOverrides, node.suffixOverrides) + suffix;
-    emptyWhere ||= node.isWhere;
-    return body;
-  }
-
-  function writeLoop(node: LoopNode): string {
-    const count = decide(node) as number;
-    if (count === 0) return '';
-    let text = writeAll(node.open);
-    for (let turn = 0, first = true; turn < count; turn++) {
-      onTurn?.(node, turn);
-      const separator = writeAll(node.separator);
-      const body = writeAll(node.body);
-      if (isBlank(body)) continue;
-      text += (first ? '' : separator || ' ') + body;
-      first = false;
-    }
-    return text + writeAll(node.close);
-  }
-
-  const pieces = writeAll(nodes).replaceAll(COMMENT_START, '').replaceAll(COMMENT_END, '').trim().split(VALUE_MARK);
-  const parts = pieces.filter((_, index) => index % 2 === 0);
-  const picks = pieces.filter((_, index) => index % 2 === 1).map(Number);
-  const slots = picks.map((pick) => gathered[pick]);
-  return {
-    parts,
-    sql: parts.join('?'),
-    slots,
-    picks: picks.length === gathered.length ? undefined : picks,
-    emptyWhere,
-    foreignSemicolon,
-  };
 }

@@ -1,63 +1,62 @@
 import { type BoundCall, type Call, isBound } from '../bind/call';
+import type { Driver } from '../driver/driver';
 import { execute } from '../execute/execute';
-import { askForValue } from '../execute/send';
-import { joinParts } from '../sql/dialect';
-import { partsOf, type SqlText, sqlText } from '../sql/sql-text';
-import { tokenize } from '../sql/tokens';
+import { joinFragments, type SqlFragment, sqlOfFragment } from '../sql/fragments';
+import type { RepeatableRow } from '../sql/insert';
+import { type SqlText, sqlText } from '../sql/sql-text';
 import type { Channel } from '../transaction/channel';
 import type { Scope } from '../transaction/scope';
-import { keysSurviveMerging, keyTargetsOf, writeWithKeys } from './generated-keys';
+import type { Bound } from '../values/column';
+import { writeWithKeys } from './generated-keys';
+import { keyTargetsOf } from './key-targets';
+import { MergeProof } from './merge-proof';
 import { prepareWrite, write } from './write';
 
-const MERGED_ROWS = 1000;
+const MOST_MERGED_ROWS = 1000;
 /** Far below MySQL's smallest default packet limit. */
-const MERGED_BYTES = 1_000_000;
+const MOST_MERGED_BYTES = 1_000_000;
 
-export function prepareBatch(calls: readonly Call[]): readonly Call[] {
-  const prepared = calls.map(prepareWrite);
-  const key =
-    calls[0]?.statement.generatedKeys?.properties[0].split('.').at(-1) ?? calls[0]?.statement.selectKey?.properties[0];
-  // An item that binds `#{parent.id}` may be waiting for the key of an earlier item, so it is read in its turn.
-  const waitsForKey = (call: Call): boolean =>
-    isBound(call) &&
-    call.form.slots.some(({ path }, at) => call.values[at] === null && path.length > 1 && path.at(-1)?.name === key);
-  return key === undefined ? prepared : prepared.map((call, at) => (waitsForKey(call) ? calls[at] : call));
+/** Reads each item's parameter now, except where it may be waiting for an earlier item's key. */
+export function prepareBatch(items: readonly Call[]): readonly Call[] {
+  const prepared = items.map(prepareWrite);
+  const { generatedKeys, selectKey } = items[0]?.statement ?? {};
+  const key = generatedKeys?.properties[0].split('.').at(-1) ?? selectKey?.properties[0];
+  return key === undefined ? prepared : prepared.map((call, at) => (waitsForKey(call, key) ? items[at] : call));
 }
 
-/** Runs the calls in order, in one transaction. Neighbouring single-row inserts travel as one statement. */
-export function runBatch(scope: Scope, calls: readonly Call[]): Promise<number> {
+/** As `#{parent.id}` does while it is null. */
+function waitsForKey(call: Call, key: string): boolean {
+  if (!isBound(call)) return false;
+  return call.form.slots.some(
+    ({ path }, at) => call.values[at] === null && path.length > 1 && path.at(-1)?.name === key,
+  );
+}
+
+/** Runs the items in order, in one transaction. Neighbouring inserts travel as one statement where that is the same. */
+export function runBatch(scope: Scope, items: readonly Call[], { merge }: { merge: boolean }): Promise<number> {
   const { channel } = scope;
+  // A plugin sees each statement as its mapper wrote it.
+  const proof = merge && channel.engine.plugins.length === 0 ? new MergeProof(channel) : undefined;
   return channel.atomically(async () => {
     let written = 0;
-    for (let start = 0; start < calls.length;) {
-      const run = mergeableRun(channel, calls, start);
-      const merges =
-        run.length > 1 &&
-        (await refusesNullAlike(channel, run)) &&
-        (!run[0].statement.generatedKeys || (await keysSurviveMerging(channel, run[0], run)));
-      if (merges) written += await writeMerged(channel, run);
-      else for (const call of run.length > 0 ? run : [calls[start]]) written += await write(scope, call);
-      start += run.length || 1;
+    for (let start = 0; start < items.length;) {
+      const run = proof ? runOfRepeats(items, start, channel.engine.driver) : [];
+      if (run.length > 1 && (await proof?.holdsFor(run))) written += await writeMerged(channel, run);
+      else for (const call of run.length > 0 ? run : [items[start]]) written += await write(scope, call);
+      start += Math.max(run.length, 1);
     }
     return written;
   });
 }
 
-function mergeableRun({ engine }: Channel, calls: readonly Call[], start: number): BoundCall[] {
-  const first = calls[start];
-  // A plugin sees each statement as its mapper wrote it.
-  if (
-    !isBound(first) ||
-    first.text.insert?.repeatableFrom === undefined ||
-    first.statement.selectKey ||
-    first.rows ||
-    engine.plugins.length > 0
-  )
-    return [];
-  const most = Math.min(MERGED_ROWS, Math.floor(engine.driver.maxPlaceholders / first.values.length));
+/** The items from `start` on that insert one row with the same SQL, as many as fit in one statement. */
+function runOfRepeats(items: readonly Call[], start: number, { maxPlaceholders }: Driver): BoundCall[] {
+  const first = items[start];
+  if (!isBound(first) || !first.text.insert?.repeatableRow || first.statement.selectKey || first.rows) return [];
+  const most = Math.min(MOST_MERGED_ROWS, Math.floor(maxPlaceholders / first.values.length));
   const run: BoundCall[] = [];
-  for (let bytes = 0; run.length < most && bytes < MERGED_BYTES;) {
-    const call = calls[start + run.length];
+  for (let bytes = 0; run.length < most && bytes < MOST_MERGED_BYTES;) {
+    const call = items[start + run.length];
     if (!call || !isBound(call) || call.text !== first.text) break;
     run.push(call);
     for (const value of call.values) bytes += (value as { length?: number } | null)?.length ?? 8;
@@ -65,40 +64,20 @@ function mergeableRun({ engine }: Channel, calls: readonly Call[], start: number
   return run;
 }
 
-/** Outside strict mode, MySQL refuses NULL for a NOT NULL column in one row, but stores 0 or '' for it in many. */
-async function refusesNullAlike(channel: Channel, run: readonly BoundCall[]): Promise<boolean> {
-  const [first] = run;
-  if (first.text.dialect !== 'mysql') return true;
-  const onlyValues = first.text.insert?.rows[0].every((cell) => typeof cell === 'number');
-  if (onlyValues && !run.some(({ values }) => values.includes(null))) return true;
-  return String(await askForValue(channel, first, 'select @@sql_mode')).includes('STRICT_');
-}
-
 async function writeMerged(channel: Channel, run: readonly BoundCall[]): Promise<number> {
-  const [first] = run;
-  const values: BoundCall['values'][number][] = [];
-  for (const call of run) for (const value of call.values) values.push(value);
-  const query = { text: repeated(first.text, run.length), values };
-  const { generatedKeys } = first.statement;
-  if (!generatedKeys) return (await execute(channel, first, query)).affected;
-  return await writeWithKeys(
-    channel,
-    first,
-    query,
-    run.flatMap((call) => keyTargetsOf(call, generatedKeys)),
-  );
+  const [call] = run;
+  const values: Bound[] = [];
+  for (const item of run) for (const value of item.values) values.push(value);
+  const query = { text: withRowRepeated(call.text, run.length), values };
+  const { generatedKeys } = call.statement;
+  if (!generatedKeys) return (await execute(channel, call, query)).affected;
+  const targets = run.flatMap((item) => keyTargetsOf(item, generatedKeys));
+  return await writeWithKeys(channel, { call, query, targets });
 }
 
-function repeated({ sql, dialect, insert }: SqlText, count: number): SqlText {
-  const from = insert?.repeatableFrom as number;
-  const [opening, ...rest] = partsOf(
-    sql,
-    tokenize(sql, dialect).filter(({ start }) => start >= from),
-  );
-  const parts = [sql.slice(0, from)];
-  for (let row = 0; row < count; row++) {
-    parts[parts.length - 1] += (row > 0 ? ', ' : '') + opening;
-    parts.push(...rest);
-  }
-  return sqlText(joinParts(parts, dialect), dialect);
+function withRowRepeated(text: SqlText, count: number): SqlText {
+  const { range } = text.insert?.repeatableRow as RepeatableRow;
+  const row = text.fragment(range);
+  const rows = joinFragments(Array<SqlFragment>(count).fill(row), ', ');
+  return sqlText(sqlOfFragment([text.sql.slice(0, range.from), ...rows], text.dialect).sql, text.syntax);
 }

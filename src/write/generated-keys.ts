@@ -1,199 +1,160 @@
 import type { BoundCall, Query } from '../bind/call';
-import { assign, locate, type PropertyTarget, targetIn } from '../bind/targets';
-import type { Connection, Outcome, TableColumn } from '../driver/driver';
+import { assign } from '../bind/targets';
+import type { TableColumn } from '../driver/driver';
 import { execute } from '../execute/execute';
-import { askForValue, onConnection } from '../execute/send';
-import { Entry, MISSING, readMember } from '../expression/members';
+import { askDatabase, onConnection } from '../execute/send';
 import { readCell } from '../hydrate/creator';
-import { Labels } from '../hydrate/labels';
 import { describeStatement, type KeySpec } from '../mapper/model';
 import { quoteName } from '../sql/dialect';
 import type { InsertLayout } from '../sql/insert';
 import { sqlText } from '../sql/sql-text';
 import { MapperError } from '../support/errors';
-import { isScalar, listOf } from '../support/kinds';
-import { Arguments } from '../template/scope';
 import type { Channel } from '../transaction/channel';
-import type { ResultSet } from '../values/column';
+import type { Column, ResultSet } from '../values/column';
 import { bigintReader, narrowInteger } from '../values/decode';
+import { columnsOfTable, keyColumnsOf, leavesAllNumbering, returnedKeyIndexes } from './key-columns';
+import { type KeyTargets, keyTargetsOf, lacksKey, rowsFollowTargets } from './key-targets';
 
-/** For each row that is written, where each of its keys goes. */
-export type KeyTargets = readonly (readonly (PropertyTarget | undefined)[])[];
-
-const fold = (name: string): string =>
-  name
-    .slice(name.lastIndexOf('.') + 1)
-    .replaceAll('_', '')
-    .toLowerCase();
-
-export function keyTargetsOf(call: BoundCall, { properties }: KeySpec): KeyTargets {
-  const byProperty = properties.map((property) => {
-    const written = property.split('.');
-    const loopItems = call.rows?.map((item) => (item instanceof Entry ? item.value : item));
-    const objects = loopItems?.some((item) => !isScalar(item)) ? loopItems : undefined;
-    const { holder, path } =
-      objects && call.parameter instanceof Arguments && written.length === 1
-        ? { holder: null, path: written }
-        : locate(call, written);
-    // In keyProperty="users.id" or "list.id", the first name is the list's.
-    const named =
-      path.length > 1
-        ? (listOf(readMember(holder, path[0])) ??
-          (/^(list|collection|array)$/.test(path[0]) ? listOf(holder) : undefined))
-        : undefined;
-    const items = objects ?? named ?? listOf(holder) ?? [holder];
-    return items.map((item) => targetIn(call, item, named ? path.slice(1) : path));
-  });
-  return byProperty[0].map((_, row) => byProperty.map((targets) => targets[row]));
+/** A write whose rows' keys are wanted. `query` differs from the call's own in a merged batch. */
+export interface KeyedWrite {
+  readonly call: BoundCall;
+  readonly query: Query;
+  readonly targets: KeyTargets;
 }
 
 /** Runs a write and hands out its generated keys. A key that is not certain is never assigned. */
-export async function writeWithKeys(
-  channel: Channel,
-  call: BoundCall,
-  query: Query,
-  targets: KeyTargets,
-): Promise<number> {
-  const { driver, observer } = channel.engine;
-  const { statement, catalog } = call;
-  const spec = statement.generatedKeys as KeySpec;
-  const { text, values } = query;
-  const layout = text.insert;
-  const unassigned = (outcome: Outcome): number => {
-    const lacksKey = targets.some(
-      ([target]) => target && [null, MISSING].includes(target.path.reduce<unknown>(readMember, target.holder) as null),
+export async function writeWithKeys(channel: Channel, write: KeyedWrite): Promise<number> {
+  const { affected, keys } = await runForKeys(channel, write);
+  const { call, targets } = write;
+  if (keys) {
+    targets.forEach((row, at) => keys[at].forEach((key, property) => key === undefined || assign(row[property], key)));
+  } else if (affected > 0 && targets.some(lacksKey)) {
+    channel.engine.observer.warnOnce(
+      `${describeStatement(call.statement)}: which key belongs to which row cannot be known here, so none was assigned.`,
     );
-    if (outcome.affected > 0 && lacksKey)
-      observer.warnOnce(
-        `${describeStatement(statement)}: which key belongs to which row cannot be known here, so none was assigned.`,
-      );
-    return outcome.affected;
-  };
-  // With many rows, only a VALUES list tells which row is which object's.
-  const matched = targets.length === 1 ? (layout?.rows.length ?? 0) <= 1 : layout?.rows.length === targets.length;
-  if (!matched || text.compound || targets.every((row) => row.every((target) => !target)))
-    return unassigned(await execute(channel, call, query));
-
-  const fromRows = (outcome: Outcome, indexes: (set: ResultSet) => number[]): number => {
-    const [set] = outcome.sets;
-    if (set.rows.length !== targets.length) return unassigned(outcome);
-    indexes(set).forEach((index, key) => {
-      const cell = {
-        index,
-        column: set.columns[index],
-        read: set.columns[index] && catalog.registry.readerFor(set.columns[index], {}),
-      };
-      if (cell.column) set.rows.forEach((row, at) => assign(targets[at][key], readCell(cell, row)));
-    });
-    return outcome.affected;
-  };
-  if (text.returning) return fromRows(await execute(channel, call, query), (set) => returnedIndexes(set, spec));
-
-  const table = layout ? await columnsOfTable(channel, call, query, layout) : [];
-  const columns = spec.properties.map((property, at) => keyColumn(table, property, spec.columns[at], at));
-  const serial = table.find((column) => column.serial);
-  const isMysql = driver.dialect === 'mysql';
-  const bySerial =
-    isMysql &&
-    columns.length === 1 &&
-    (!layout ||
-      (serial !== undefined && columns[0] === serial && (targets.length === 1 || allNumbered(layout, table, values))));
-  if (!bySerial && driver.supportsReturning && (!isMysql || layout?.plain)) {
-    const names = columns.map((column, at) =>
-      column
-        ? quoteName(column.name, text.dialect)
-        : (spec.columns[at] ?? (driver.dialect === 'sqlite' && at === 0 ? 'rowid' : undefined)),
-    );
-    const missing = names.findIndex((name) => name === undefined);
-    if (missing !== -1) {
-      // With no such table, the statement itself gives the better error.
-      if (isMysql || (layout && table.length === 0)) return unassigned(await execute(channel, call, query));
-      throw new MapperError(
-        'INVALID_MAPPER',
-        `${statement.id} needs a keyColumn to say where its key "${spec.properties[missing]}" comes from.`,
-        statement.at,
-      );
-    }
-    const returning = { text: sqlText(`${text.sql} returning ${names.join(', ')}`, text.dialect), values };
-    return fromRows(await execute(channel, call, returning), () => names.map((_, at) => at));
   }
-
-  const step =
-    bySerial && targets.length > 1
-      ? BigInt((await askForValue(channel, call, 'select @@auto_increment_increment')) as number)
-      : 1n;
-  const outcome = await execute(channel, call, query);
-  // An upsert that changes its one row counts 2.
-  const complete =
-    targets.length === 1
-      ? outcome.affected === 1 || (layout?.plain === false && layout.rows.length === 1)
-      : bySerial && outcome.affected === targets.length;
-  const serialAt = layout ? columns.findIndex((column) => column && column === serial) : 0;
-  if (!complete || serialAt === -1) return unassigned(outcome);
-  const read = serial?.kind === 'bigint' ? bigintReader(catalog.settings.bigint) : narrowInteger;
-  const first = BigInt(outcome.insertId ?? 0);
-  if (first > 0n) targets.forEach((row, at) => assign(row[serialAt], read(first + BigInt(at) * step)));
-  return outcome.affected;
-}
-
-async function columnsOfTable(
-  channel: Channel,
-  call: BoundCall,
-  query: Query,
-  { table }: InsertLayout,
-): Promise<readonly TableColumn[]> {
-  const run = (connection: Connection): Promise<TableColumn[]> => connection.tableColumns(table);
-  return await channel.engine.schema.columnsOf(table, () => onConnection(channel, { call, query, run }));
-}
-
-function keyColumn(
-  table: readonly TableColumn[],
-  property: string,
-  named: string | undefined,
-  position: number,
-): TableColumn | undefined {
-  if (named !== undefined)
-    return (
-      table.find(({ name }) => name === named) ?? table.find(({ name }) => name.toLowerCase() === named.toLowerCase())
-    );
-  const alike = table.find(({ name }) => fold(name) === fold(property));
-  if (position > 0 || alike?.primary || alike?.serial) return alike;
-  const primary = table.filter((column) => column.primary);
-  return table.find(({ serial }) => serial) ?? (primary.length === 1 ? primary[0] : alike);
-}
-
-function returnedIndexes({ columns }: ResultSet, spec: KeySpec): number[] {
-  const labels = new Labels(columns);
-  return spec.properties.map((property, at) => {
-    const alike = columns.findIndex(({ name }) => fold(name) === fold(property));
-    return labels.indexOf(spec.columns[at] ?? '') ?? (alike === -1 ? at : alike);
-  });
-}
-
-/** Whether MySQL numbers every row itself, which makes the keys a plain series. */
-function allNumbered(
-  { plain, columns, rows }: InsertLayout,
-  table: readonly TableColumn[],
-  values: Query['values'],
-): boolean {
-  const serial = table.find((column) => column.serial)?.name.toLowerCase();
-  const position = (columns ?? table.map(({ name }) => name.toLowerCase())).indexOf(serial ?? '');
-  const left = (cell = 'default' as InsertLayout['rows'][number][number]): boolean =>
-    cell === 'default' || (typeof cell === 'number' && values[cell] === null);
-  return plain && serial !== undefined && (position === -1 || rows.every((row) => left(row[position])));
+  return affected;
 }
 
 /** Whether a statement of many rows would give each its key, as it would get alone. */
-export async function keysSurviveMerging(
-  channel: Channel,
-  call: BoundCall,
-  calls: readonly BoundCall[],
-): Promise<boolean> {
-  const layout = call.text.insert as InsertLayout;
+export async function keysSurviveMerging(channel: Channel, run: readonly BoundCall[]): Promise<boolean> {
+  const [call] = run;
+  const spec = call.statement.generatedKeys;
+  if (!spec) return true;
+  if (run.some((item) => keyTargetsOf(item, spec).length !== 1)) return false;
   if (channel.engine.driver.supportsReturning) return true;
-  const table = await columnsOfTable(channel, call, call, layout);
-  return (
-    call.statement.generatedKeys?.properties.length === 1 &&
-    calls.every(({ values }) => allNumbered(layout, table, values))
-  );
+  const table = await columnsOfTable(channel, call, call.text.insert as InsertLayout);
+  const columns = keyColumnsOf(table, spec);
+  return columns.length === 1 && columns[0]?.serial === true && run.every((item) => leavesAllNumbering(item, table));
+}
+
+interface Written {
+  readonly affected: number;
+  /** For each row, the value of each key property. `undefined` when they are not certain. */
+  readonly keys?: readonly (readonly unknown[])[];
+}
+
+async function runForKeys(channel: Channel, write: KeyedWrite): Promise<Written> {
+  const { call, query, targets } = write;
+  const { driver } = channel.engine;
+  const spec = call.statement.generatedKeys as KeySpec;
+  const { text } = query;
+  const isWanted = targets.some((row) => row.some((target) => target !== undefined));
+  if (!isWanted || text.compound || !rowsFollowTargets(call, query, targets)) return await withoutKeys(channel, write);
+  if (text.returning) return await fromReturnedRows(channel, write, (set) => returnedKeyIndexes(set, spec));
+
+  const table = text.insert ? await columnsOfTable(channel, call, text.insert) : [];
+  const columns = keyColumnsOf(table, spec);
+  if (driver.dialect !== 'mysql') return await byAddedReturning(channel, write, { table, columns });
+  const isOneSerial = targets.length === 1 && columns.length === 1 && columns[0]?.serial === true;
+  const hasPlainReturning = driver.supportsReturning && text.insert?.plain === true;
+  // MySQL's answer has the key of one row anyway, and MariaDB's RETURNING has those of many.
+  if (hasPlainReturning && (!isOneSerial || text.insert?.forcedInsertIds.length)) {
+    return await byAddedReturning(channel, write, { table, columns });
+  }
+  return await byInsertId(channel, write, { table, columns });
+}
+
+async function withoutKeys(channel: Channel, { call, query }: KeyedWrite): Promise<Written> {
+  return { affected: (await execute(channel, call, query)).affected };
+}
+
+async function fromReturnedRows(
+  channel: Channel,
+  { call, query, targets }: KeyedWrite,
+  indexesIn: (set: ResultSet) => number[],
+): Promise<Written> {
+  const { affected, sets } = await execute(channel, call, query);
+  const [set] = sets;
+  if (set.rows.length !== targets.length) return { affected };
+  const cells = indexesIn(set).map((index) => {
+    const column = set.columns[index] as Column | undefined;
+    return column && { index, column, read: call.catalog.registry.readerFor(column, {}) };
+  });
+  return { affected, keys: set.rows.map((row) => cells.map((cell) => cell && readCell(cell, row))) };
+}
+
+interface KeyColumns {
+  readonly table: readonly TableColumn[];
+  /** For each key property. */
+  readonly columns: readonly (TableColumn | undefined)[];
+}
+
+async function byAddedReturning(channel: Channel, write: KeyedWrite, { table, columns }: KeyColumns): Promise<Written> {
+  const { statement } = write.call;
+  const spec = statement.generatedKeys as KeySpec;
+  const { text, values } = write.query;
+  const names = columns.map((column, at) => {
+    if (column) return quoteName(column.name, text.dialect);
+    return spec.columns[at] ?? (text.dialect === 'sqlite' && at === 0 ? 'rowid' : undefined);
+  });
+  const missing = names.findIndex((name) => name === undefined);
+  if (missing === -1) {
+    const query = { text: sqlText(`${text.sql} returning ${names.join(', ')}`, text.syntax), values };
+    return await fromReturnedRows(channel, { ...write, query }, () => [...names.keys()]);
+  }
+  // With no such table, the statement itself gives the better error.
+  if (text.dialect === 'mysql' || (text.insert && table.length === 0)) return await withoutKeys(channel, write);
+  const reason = `${statement.id} needs a keyColumn to say where its key "${spec.properties[missing]}" comes from.`;
+  throw new MapperError('INVALID_MAPPER', reason, statement.at);
+}
+
+/** MySQL reports one id for a statement: that of its first generated row. */
+async function byInsertId(channel: Channel, write: KeyedWrite, { table, columns }: KeyColumns): Promise<Written> {
+  const { call, query, targets } = write;
+  const layout = query.text.insert;
+  const serial = table.find((column) => column.serial);
+  // Any other statement can only report what it gave to last_insert_id(…), which is then what its mapper is after.
+  const property = layout ? columns.findIndex((column) => column?.serial) : 0;
+  const reportsSerial = layout?.forcedInsertIds.every((name) => name === serial?.name.toLowerCase()) ?? true;
+  const { affected, insertId = 0 } = await execute(channel, call, query);
+  // An upsert that changes its one row counts 2.
+  const isUpsertOfOne = layout?.plain === false && layout.rows.length === 1;
+  if (property === -1 || !reportsSerial || (affected !== targets.length && !isUpsertOfOne)) return { affected };
+
+  const first = BigInt(insertId);
+  // It reports 0 for an upsert that changed nothing, and a negative id as a huge one.
+  if (first <= 0n || (first >= 2n ** 63n && serial?.kind !== 'bigint')) return { affected };
+  const step = targets.length === 1 ? 0n : await stepOfSeries(channel, write, { table, first });
+  if (step === undefined) return { affected };
+  const read = serial?.kind === 'bigint' ? bigintReader(call.catalog.settings.bigint) : narrowInteger;
+  const keysOfRow = (row: number): unknown[] =>
+    columns.map((_, at) => (at === property ? read(first + BigInt(row) * step) : undefined));
+  return { affected, keys: targets.map((_, row) => keysOfRow(row)) };
+}
+
+/** The distance between the ids of the rows just inserted, if they certainly are a series that starts at `first`. */
+async function stepOfSeries(
+  channel: Channel,
+  { call, query }: KeyedWrite,
+  { table, first }: { table: readonly TableColumn[]; first: bigint },
+): Promise<bigint | undefined> {
+  if (!query.text.insert || !leavesAllNumbering(query, table)) return undefined;
+  const { table: name } = query.text.insert;
+  if (!(await onConnection(channel, { call, query, run: (connection) => connection.insertsPlainly(name) })))
+    return undefined;
+  const text = sqlText('select @@auto_increment_increment, last_insert_id()', query.text.syntax);
+  const [[step, generated]] = (await askDatabase(channel, call, { text, values: [] })).rows;
+  // They differ when a trigger that this user may not see chose the ids.
+  return BigInt(generated as string) === first ? BigInt(step as number) : undefined;
 }

@@ -8,7 +8,8 @@ import { callProcedure } from '../read/procedure';
 import { TybatisError } from '../support/errors';
 import type { Channel } from '../transaction/channel';
 import type { Scope } from '../transaction/scope';
-import { keyTargetsOf, writeWithKeys } from './generated-keys';
+import { writeWithKeys } from './generated-keys';
+import { keyTargetsOf } from './key-targets';
 import { selectKeys } from './select-key';
 
 /** Reads the parameter now, before the caller can change it, unless a selectKey has yet to add to it. */
@@ -57,7 +58,8 @@ function writeBound(channel: Channel, original: BoundCall): Promise<number> {
   return throughPlugins(channel.engine.plugins, original, async (call) => {
     const { generatedKeys } = call.statement;
     if (call.form.isProcedure) return (await callProcedure(channel, call)).affected;
-    if (generatedKeys) return await writeWithKeys(channel, call, call, keyTargetsOf(call, generatedKeys));
+    if (generatedKeys)
+      return await writeWithKeys(channel, { call, query: call, targets: keyTargetsOf(call, generatedKeys) });
     return (await execute(channel, call, call)).affected;
   });
 }

@@ -35,7 +35,7 @@ eachDatabase('paging', (db) => {
       size: 2,
       pages: 3,
     });
-    expect(factory.statements.map(({ rows }) => rows)).toEqual([1, 2]);
+    expect(factory.statements.map(({ rows }) => rows)).toEqual([2, 1]);
     expect(await factory.selectPage('top', null, { page: 2, size: 2 })).toMatchObject({ items: [4], total: 3 });
     expect(await factory.selectPage('names', null, { page: 9, size: 2 })).toMatchObject({
       items: [],

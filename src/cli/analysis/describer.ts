@@ -1,10 +1,12 @@
 import { withoutCallEscape } from '../../bind/call-escape';
 import { typedText } from '../../bind/typed-text';
 import type { DescribedColumn, TableColumn } from '../../driver/driver';
+import { joinParts } from '../../sql/dialect';
 import { SqlText } from '../../sql/sql-text';
-import { isName, tokenize, words } from '../../sql/tokens';
+import { isName, tokenize } from '../../sql/tokens';
 import { DatabaseError, messageOf } from '../../support/errors';
 import { ensure } from '../../support/kinds';
+import { words } from '../../support/words';
 import type { Slot } from '../../template/nodes';
 import type { Shape } from '../../template/write';
 import type { Database } from '../workspace';
@@ -41,9 +43,10 @@ export class Describer {
   }
 
   async describe(shape: Shape): Promise<Described> {
-    const { dialect } = this.database.driver;
-    const { parts, slots } = withoutCallEscape(shape);
-    const text = typedText(parts, slots, dialect);
+    const { syntax } = this.database;
+    const plain = withoutCallEscape(shape);
+    const { parts, slots } = plain;
+    const text = typedText(new SqlText(joinParts(parts, syntax.dialect), syntax), plain);
     let verdict: Verdict | undefined;
     for (const piece of text.compound ? text.pieces.map((each) => each.text) : [text]) {
       const own = await ensure(this.verdicts, piece.sql, () => this.judge(piece));
@@ -59,13 +62,13 @@ export class Describer {
         ? UNKNOWN_COLUMN.exec(verdict.reason)?.slice(1).find(Boolean)?.split('.').at(-1)
         : undefined;
     if (name === undefined || verdict.kind !== 'refused') return [];
-    const tokens = tokenize(text.sql, text.dialect);
+    const tokens = tokenize(text.sql, text.syntax);
     let { sql } = text;
     for (let last = tokens.length - 1; last >= 0; last--) {
       if (!isName(tokens[last]) || tokens[last].text.toLowerCase() !== name.toLowerCase()) continue;
       sql = `${sql.slice(0, tokens[tokens[last - 1]?.key === '.' ? last - 2 : last].start)}null${sql.slice(tokens[last].end)}`;
     }
-    const rest = new SqlText(sql, text.dialect);
+    const rest = new SqlText(sql, text.syntax);
     const others =
       sql === text.sql || text.compound
         ? []
@@ -104,7 +107,7 @@ export class Describer {
     }
     // A function that does not exist is one whatever its arguments are.
     const missing = /^function ([\w.]+)\(/.exec(messageOf(first))?.[1].split('.').at(-1);
-    const { sets } = await connection.execute(new SqlText('select 1 from pg_proc where proname = $1', 'postgresql'), [
+    const { sets } = await connection.execute(new SqlText('select 1 from pg_proc where proname = $1', text.syntax), [
       missing ?? 'now',
     ]);
     return sets[0].rows.length === 0

@@ -1,9 +1,10 @@
 import type { DescribedColumn, TableColumn } from '../../driver/driver';
 import { COMPARISONS } from '../../sql/roles';
 import type { SqlText } from '../../sql/sql-text';
-import { type TableReference, tableReferences } from '../../sql/tables';
-import { closeOf, endOfName, isName, type Token, tokenize, words } from '../../sql/tokens';
+import { closeOf, endOfName, isName, type Token, tokenize } from '../../sql/tokens';
+import { words } from '../../support/words';
 import type { Describer } from './describer';
+import { type TableReference, tableReferences } from './table-references';
 
 export interface Table extends TableReference {
   /** Empty for a subquery, a common table expression or a function. */
@@ -45,7 +46,7 @@ export class Sources {
   ) {}
 
   static async of(text: SqlText, describer: Describer): Promise<Sources> {
-    const tokens = tokenize(text.sql, text.dialect);
+    const tokens = tokenize(text.sql, text.syntax);
     const isCommon = (name: string): boolean =>
       tokens.some(
         (token, at) =>
@@ -89,7 +90,7 @@ export class Sources {
     const { insert } = this.text;
     const target = this.tables.find(({ first }) => this.tokens[first].depth === 0)?.columns ?? [];
     for (const row of insert?.rows ?? []) {
-      row.forEach((cell, at) => {
+      row.cells.forEach((cell, at) => {
         const column = insert?.columns ? target.find(({ name }) => same(name, insert.columns?.[at])) : target[at];
         if (typeof cell === 'number' && column) meetings[cell] = { column, stored: true };
       });

@@ -1,5 +1,5 @@
 import type { Statement } from '../../mapper/model';
-import { type Branch, childrenOf, type SqlNode, type SubstitutionNode } from '../../template/nodes';
+import { type Branch, childrenOf, type LoopNode, type SqlNode, type SubstitutionNode } from '../../template/nodes';
 import { substitutedText } from '../../template/substitution';
 import { type DecidingNode, type Shape, writeShape } from '../../template/write';
 import { type Assignment, type Goal, Solver, termOf } from './terms';
@@ -142,14 +142,15 @@ export class Variants {
           ? allowed.value
           : (node.allow?.[0] ??
             (this.isUnknown(node) ? (this.isRisky(node) && !node.identifier ? guess : '1') : options.databaseId));
-      return substitutedText(text, node, options.dialect);
+      return substitutedText(text, node, options.syntax.dialect);
     };
     // Inside a loop, its index and the size of its list are what the loop makes them.
-    const shape = writeShape(nodes, options.dialect, decide, (loop, turn) => {
+    const onTurn = (loop: LoopNode, turn: number): void => {
       const list = termOf(loop.collection.expression);
       if (loop.index)
         assignment.set(loop.index, turn).set(list, 1).set(`${list}.size`, TURNS).set(`${list}.length`, TURNS);
-    });
+    };
+    const shape = writeShape(nodes, { syntax: options.syntax, decide, onTurn });
     return {
       shape,
       taken,

@@ -4,28 +4,17 @@ import type { Documents } from '../../mapper/documents';
 import { isJoined, type ResultMap, type Statement } from '../../mapper/model';
 import { placeOfText } from '../../support/place';
 import { nearest } from '../../support/suggest';
-import { childrenOf, type SqlNode, visit } from '../../template/nodes';
-import { startOfCode } from '../../template/trim';
+import { type SqlNode, visit } from '../../template/nodes';
 import { elementsOf, type XmlElement } from '../../xml/element';
 import { formulasOf, type Path, pathsIn, resolvePath, walk } from '../analysis/paths';
 import type { Findings } from '../findings';
+import { checkFilters } from './lost-filters';
 
 /** What can be told from one statement, with no database. */
 export function lintStatement(statement: Statement, catalog: Catalog, findings: Findings): void {
-  const { id, kind, template, at } = statement;
   unguardedSubstitutions(statement, findings);
   misspeltNames(statement, findings);
-  const vanishes =
-    hasBlankWhere(template.nodes) || (statement.conditionalWhere && !template.nodes.some(alwaysHasWhere));
-  if ((kind === 'update' || kind === 'delete') && vanishes && !catalog.settings.allowFullTable) {
-    findings.add(
-      'error',
-      'vanishing-where',
-      at,
-      `The WHERE of ${id} can come out empty, and the call is then refused. Add a condition that is always there.`,
-      id,
-    );
-  }
+  checkFilters(statement, catalog, findings);
   for (const map of statement.resultMaps) collectionsWithoutId(map, findings, new Set());
   if (statement.selectKey) lintStatement(statement.selectKey.statement, catalog, findings);
 }
@@ -55,31 +44,6 @@ function unguardedSubstitutions({ id, template }: Statement, findings: Findings)
       id,
     );
   });
-}
-
-function canBeBlank(node: SqlNode): boolean {
-  if (typeof node === 'string') return startOfCode(node) === node.length;
-  if (node.kind === 'choice')
-    return node.branches.every(({ test }) => test) || node.branches.some(({ body }) => body.every(canBeBlank));
-  if (node.kind === 'substitution') return !node.identifier && (node.allow?.includes('') ?? true);
-  return node.kind === 'trim' ? node.body.every(canBeBlank) : node.kind === 'loop' || node.kind === 'bind';
-}
-
-function hasBlankWhere(nodes: readonly SqlNode[]): boolean {
-  return nodes.some(
-    (node) =>
-      (typeof node !== 'string' && node.kind === 'trim' && node.isWhere && canBeBlank(node)) ||
-      hasBlankWhere(childrenOf(node)),
-  );
-}
-
-function alwaysHasWhere(node: SqlNode): boolean {
-  if (typeof node === 'string') return /\bwhere\b/i.test(node);
-  if (node.kind === 'choice')
-    return node.branches.some(({ test }) => !test) && node.branches.every(({ body }) => body.some(alwaysHasWhere));
-  // An empty loop writes no statement at all when the whole statement is inside it.
-  const counts = node.kind === 'trim' || (node.kind === 'loop' && node.separator.join().includes(';'));
-  return counts && childrenOf(node).some(alwaysHasWhere);
 }
 
 /** A name that is only ever tested, beside a nearly equal one that the branch binds and nothing tests. */

@@ -46,7 +46,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
         void (databaseId === undefined && others.length > 0 && error.code === 'UNKNOWN_REFERENCE'
           ? null
           : findings.addError(error));
-      const catalog = catalogOf(documents, setup, database?.driver.dialect, report, databaseId);
+      const catalog = catalogOf(documents, setup, database?.syntax, report, databaseId);
       for (const statement of catalog.compileAll(report)) {
         statements.set(statement.id, statement);
         lintStatement(statement, catalog, findings);

@@ -47,7 +47,7 @@ export async function moduleText(
   const catalog = catalogOf(
     documents,
     { ...setup, catalog: { ...setup.catalog, types } },
-    database.driver.dialect,
+    database.syntax,
     findings.addError,
   );
   const statements = catalog.compileAll(findings.addError);

@@ -32,7 +32,11 @@ import { createSessionFactory } from 'tybatis';
 import { NotesMapper } from './mappers.generated.js';
 
 async function main(): Promise<void> {
-  const factory = await createSessionFactory({ url: process.env.DATABASE_URL || 'sqlite::memory:', mappers: 'mapper' });
+  const factory = await createSessionFactory({
+    url: process.env.DATABASE_URL || 'sqlite::memory:',
+    mappers: 'mapper',
+    settings: { strict: true },
+  });
   try {
     const notes = factory.getMapper(NotesMapper);
     await notes.createTable();
@@ -81,7 +85,7 @@ export function init(folder: string | undefined, { url, force }: InitFlags): num
     ...own,
     scripts: {
       start: `${GENERATE} && tsx src/main.ts`,
-      check: 'tybatis check mapper --schema schema.sql',
+      check: 'tybatis check mapper --schema schema.sql --set strict=true',
       generate: GENERATE,
       ...own.scripts,
     },

@@ -5,6 +5,7 @@ import { createSessionFactory } from '../../config/create-factory';
 import { resolveSetup } from '../../config/resolve';
 import { mayWrite } from '../../execute/policy';
 import type { Factory } from '../../session/factory';
+import { defaultSyntax } from '../../sql/syntax';
 import { raise } from '../../support/errors';
 import { isBytes, isDate, isObject, isPlainObject } from '../../support/kinds';
 import { parseJson, stringifyJson } from '../../values/json';
@@ -53,7 +54,12 @@ function toJson(value: unknown, indent?: number): string {
 export async function render(id: string, paths: readonly string[], flags: RunFlags): Promise<number> {
   const parameter = parameterOf(flags);
   const setup = await resolveSetup(await factoryOptionsOf(paths, flags));
-  const catalog = catalogOf(await loadDocuments(setup, raise), setup, setup.address?.dialect, raise);
+  const catalog = catalogOf(
+    await loadDocuments(setup, raise),
+    setup,
+    setup.address && defaultSyntax(setup.address.dialect),
+    raise,
+  );
   const { shape, values } = catalog.statement(id).template.render(parameter);
   print(
     flags.format === 'json'

@@ -1,8 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import { TypedParameter } from 'mysql2';
-import type { SqlText } from '../../sql/sql-text';
-import { words } from '../../sql/tokens';
+import { hidesCode } from '../../sql/regions';
+import { type SqlText, sqlText } from '../../sql/sql-text';
+import { defaultSyntax, type Syntax } from '../../sql/syntax';
 import { isDate } from '../../support/kinds';
+import { words } from '../../support/words';
 import type { Bound, ResultSet, Row } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type {
@@ -14,6 +16,7 @@ import type {
   TableColumn,
   TransactionMode,
 } from '../driver';
+import { mysqlInsertsPlainly, readMysqlSyntax } from './catalog';
 import { columnOf, describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } from './columns';
 import { type Callback, type Header, type NativeConnection, type NativeStatement, query } from './native';
 import { Prepared } from './prepared';
@@ -29,6 +32,7 @@ export interface MysqlHost {
 
 const IN_TRANSACTION = 1;
 const AUTOCOMMIT = 2;
+const NO_BACKSLASH_ESCAPES = 512;
 const PS_MULTI_RESULTS = 0x40000;
 const NO_SUCH_TABLE = 1146;
 const TOO_MANY_STATEMENTS = 1461;
@@ -74,6 +78,9 @@ export class MysqlConnection implements Connection {
   execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome> {
     if (this.open) return this.spill().then(() => this.execute(text, values, options));
     const unprepared = options?.unprepared;
+    if (this.readsOtherwise(text)) return Promise.reject(changedEscaping());
+    // A prepared statement keeps the sql_mode under which it was prepared.
+    if (text.written.verb === 'set' && /sql_mode/i.test(text.sql)) this.prepared.clear();
     const prepared = unprepared && values.length === 0 ? undefined : this.prepared.get(text.sql);
     if (prepared) return this.run(prepared, text, values);
     if (values.length > 0 || (!unprepared && WORTH_PREPARING.has(text.effects.verb))) {
@@ -84,6 +91,13 @@ export class MysqlConnection implements Connection {
     return new Promise((resolve, reject) =>
       this.native.query(text.sql, this.settle(undefined, resolve, reject)).on('fields', renameRefusedLabels),
     );
+  }
+
+  /** Whether this connection's `sql_mode` has changed so that the server would see other literals than we did. */
+  private readsOtherwise({ sql, syntax }: SqlText): boolean {
+    const backslashEscapes = (this.native.serverStatus & NO_BACKSLASH_ESCAPES) === 0;
+    if (backslashEscapes === syntax.backslashEscapes) return false;
+    return hidesCode(sql, { ours: syntax, theirs: { ...syntax, backslashEscapes } });
   }
 
   private run(prepared: Prepared, text: SqlText, values: readonly Bound[]): Promise<Outcome> {
@@ -172,6 +186,19 @@ export class MysqlConnection implements Connection {
     }
   }
 
+  insertsPlainly(table: string): Promise<boolean> {
+    return mysqlInsertsPlainly(table, this.ask);
+  }
+
+  readSyntax(): Promise<Syntax> {
+    return readMysqlSyntax(this.ask);
+  }
+
+  private readonly ask = async (sql: string, values: readonly Bound[] = []): Promise<readonly Row[]> => {
+    const { sets } = await this.execute(sqlText(sql, defaultSyntax('mysql')), values, { unprepared: true });
+    return sets[0].rows;
+  };
+
   async begin({ isolation, readOnly }: TransactionMode): Promise<void> {
     if (isolation) await this.query(`set transaction isolation level ${isolation}`);
     await this.query(readOnly ? 'start transaction read only' : 'start transaction');
@@ -210,6 +237,12 @@ export class MysqlConnection implements Connection {
     // mysql2's own destroy() would leave a running statement without an answer.
     this.native.stream.destroy();
   }
+}
+
+function changedEscaping(): Error {
+  return new Error(
+    "NO_BACKSLASH_ESCAPES has changed in this connection's sql_mode since the factory started, and this SQL has a backslash before a quote. Bind that text, or set the mode before the factory starts.",
+  );
 }
 
 /** KILL and shutdown arrive as ordinary errors, just before the server hangs up. */

@@ -19,6 +19,24 @@ const TABLE_COLUMNS = `
   where a.attrelid = to_regclass($1) and a.attnum > 0 and not a.attisdropped
   order by a.attnum`;
 
+const INSERT_TRIGGER = 4;
+
+/** A built-in function leaves no row in pg_depend, so a default or check that has one calls some other function. */
+const INSERTS_PLAINLY = `
+  select bool_and(
+    c.relkind in ('r', 'p') and not c.relhasrules and not c.relrowsecurity
+    and not exists (select from pg_trigger g where g.tgrelid = c.oid and not g.tgisinternal and g.tgtype & ${INSERT_TRIGGER} > 0)
+    and not exists (select from pg_constraint k where k.conrelid = c.oid and k.confrelid = c.oid)
+    and not exists (
+      select from (
+        select tableoid, oid from pg_attrdef where adrelid = c.oid
+        union all select tableoid, oid from pg_constraint where conrelid = c.oid
+      ) part
+      join pg_depend d on d.classid = part.tableoid and d.objid = part.oid and d.refclassid = 'pg_proc'::regclass
+      where not exists (select from pg_depend e where e.classid = d.refclassid and e.objid = d.refobjid and e.deptype = 'e')))
+  from pg_class c
+  where c.oid = any (array(select relid::oid from pg_partition_tree(to_regclass($1))) || to_regclass($1)::oid)`;
+
 /** What PostgreSQL's own tables say about types and columns. Its size is bound by the database's types. */
 export class PgCatalog {
   private readonly types = new Map<number, PgType>(BUILT_IN_TYPES);
@@ -69,6 +87,11 @@ export class PgCatalog {
         string[] | undefined;
       return { ...this.columnOf(field, aliases), table: origin?.[2], origin: origin?.[3] };
     });
+  }
+
+  async insertsPlainly(table: string, ask: Ask): Promise<boolean> {
+    const [[isPlain]] = await ask(INSERTS_PLAINLY, [table]);
+    return isPlain === true;
   }
 
   async tableColumns(table: string, ask: Ask): Promise<TableColumn[]> {

@@ -1,9 +1,11 @@
 import type { Client, Connection as Wire, FieldDef, QueryArrayConfig, QueryArrayResult } from 'pg';
 import type { SqlText } from '../../sql/sql-text';
+import type { Syntax } from '../../sql/syntax';
 import type { Bound, Column, ResultSet } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
 import type { Ask, PgCatalog } from './catalog';
+import { readPostgresSyntax } from './functions';
 import { encode, getTypeParser, typesOf, type TypesOption } from './types';
 
 export interface PgHost {
@@ -149,6 +151,14 @@ export class PgConnection implements Connection {
 
   tableColumns(table: string): Promise<TableColumn[]> {
     return this.host.catalog.tableColumns(table, this.ask);
+  }
+
+  insertsPlainly(table: string): Promise<boolean> {
+    return this.host.catalog.insertsPlainly(table, this.ask);
+  }
+
+  readSyntax(): Promise<Syntax> {
+    return readPostgresSyntax(this.ask);
   }
 
   begin({ isolation, readOnly }: TransactionMode): Promise<void> {

@@ -2,11 +2,13 @@ import { setImmediate } from 'node:timers/promises';
 import type { Database, Statement } from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
 import type { SqlText } from '../../sql/sql-text';
-import { isName, tokenize } from '../../sql/tokens';
+import type { Syntax } from '../../sql/syntax';
 import { isDate } from '../../support/kinds';
 import type { Bound, Column, ResultSet, Row } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import { splitTableName } from '../table-name';
+import { readSqliteSyntax, sqliteInsertsPlainly } from './catalog';
 import { columnOf } from './columns';
 
 interface Prepared {
@@ -127,10 +129,7 @@ export class SqliteConnection implements Connection {
   }
 
   async tableColumns(table: string): Promise<TableColumn[]> {
-    const [name, schema = null] = tokenize(table, 'sqlite')
-      .filter(isName)
-      .map(({ text }) => text)
-      .reverse();
+    const { schema, name } = splitTableName(table, 'sqlite');
     const sql = 'select name, type, "notnull", dflt_value, pk, hidden from pragma_table_xinfo(?, ?) where hidden <> 1';
     const rows = this.database
       .prepare<unknown[], [string, string, bigint, string | null, bigint, bigint]>(sql)
@@ -145,6 +144,14 @@ export class SqliteConnection implements Connection {
       hasDefault: fallback !== null,
       computed: hidden > 1,
     }));
+  }
+
+  async insertsPlainly(table: string): Promise<boolean> {
+    return sqliteInsertsPlainly(this.database, table);
+  }
+
+  async readSyntax(): Promise<Syntax> {
+    return readSqliteSyntax(this.database);
   }
 
   /** SQLite is always serialisable. Taking the write lock at once spares a failure halfway, when another process writes. */

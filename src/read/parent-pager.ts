@@ -1,0 +1,171 @@
+import type { BoundCall, Query } from '../bind/call';
+import { execute } from '../execute/execute';
+import { askDatabase } from '../execute/send';
+import { compileKey } from '../hydrate/keys';
+import type { Plan } from '../hydrate/plan';
+import type { SqlFragment } from '../sql/fragments';
+import type { OrderTerm } from '../sql/ordering';
+import type { SqlText } from '../sql/sql-text';
+import { MapperError } from '../support/errors';
+import type { Channel } from '../transaction/channel';
+import type { Column, ResultSet, Row } from '../values/column';
+import { plannerFor } from './assemble';
+import { PAGE_TABLE, type PageTable, pageTable } from './page-table';
+import { exactKey, isPageableKey, keyFilter } from './parent-keys';
+import type { Rewriter, Slice } from './rewrite';
+
+export interface RowsOfPage {
+  readonly set: ResultSet;
+  /** The number of objects on all pages. */
+  readonly total: number;
+}
+
+/** The select as a table that also has the columns to order it by. */
+interface OrderedTable extends PageTable {
+  readonly orderColumns: readonly string[];
+  readonly orderBy: string;
+}
+
+/** Pages a select under a joined result map, where an object spans all the rows that have its key. */
+export class ParentPager {
+  readonly #channel: Channel;
+  readonly #call: BoundCall;
+  readonly #select: Rewriter;
+
+  constructor(channel: Channel, call: BoundCall, select: Rewriter) {
+    this.#channel = channel;
+    this.#call = call;
+    this.#select = select;
+  }
+
+  /** `undefined` when the parents cannot certainly be counted and ordered in SQL. */
+  async page(slice: Slice): Promise<RowsOfPage | undefined> {
+    const select = this.#select;
+    // Which rows its own LIMIT keeps may differ from one query to the next.
+    if (select.layout.limit || select.layout.offset) return undefined;
+    const { columns } = await askDatabase(this.#channel, this.#call, select.cut({ offset: 0, limit: 0 }));
+    const root = this.#rootPlan(columns);
+    // With a discriminator, the key is only a part of an object's identity.
+    if (root.cases || !root.keyIndexes.every((at) => isPageableKey(columns[at], select.text.dialect))) return undefined;
+
+    const { rows, total, keyless } = await this.#count(columns, root);
+    if (keyless > 0) return undefined;
+    if (slice.offset >= total) return { set: { columns, rows: [] }, total };
+    if (rows === total) return { set: await this.#run(select.cut(slice)), total };
+    const set = await this.#rowsOfParents(columns, root, slice);
+    return set && { set, total };
+  }
+
+  #rootPlan(columns: readonly Column[]): Plan {
+    const { statement } = this.#call;
+    const [map] = statement.resultMaps;
+    const { root } = plannerFor(this.#channel.engine, this.#call, map, columns);
+    if (root.keyIndexes.length > 0 || root.cases) return root;
+    const reason = `To page by parent, the result map ${map.id} needs an <id> that ${statement.id} selects.`;
+    throw new MapperError('INVALID_MAPPER', reason, map.at);
+  }
+
+  /** Each row whose whole key is NULL is an object by itself, so those are counted apart, as `keyless`. */
+  async #count(columns: readonly Column[], root: Plan): Promise<{ rows: number; total: number; keyless: number }> {
+    const select = this.#select;
+    const labels = columns.map(({ name }) => name);
+    const table = pageTable(select.edited(select.layout.unneededForCount), labels, select.text.dialect);
+    const hasNoKey = root.keyIndexes.map((at) => `${table.names[at]} is null`).join(' and ');
+    const parents = `select count(*) as tybatis_rows, max(case when ${hasNoKey} then 1 else 0 end) as tybatis_keyless from ${PAGE_TABLE} group by ${this.#exactKeys(table, columns, root)}`;
+    const sql = `select sum(tybatis_rows), count(*), sum(tybatis_keyless) from (${parents}) tybatis_parents`;
+    const [rows, total, keyless] = (await this.#run(select.query([...table.prefix, sql]))).rows[0].map(Number);
+    return { rows, total, keyless };
+  }
+
+  async #rowsOfParents(columns: readonly Column[], root: Plan, slice: Slice): Promise<ResultSet | undefined> {
+    const select = this.#select;
+    const table = this.#orderedTable(columns);
+    const valuesNeeded = 2 * this.#call.values.length + Math.min(slice.limit, 2 ** 20) * root.keyIndexes.length;
+    if (!table || valuesNeeded > this.#channel.engine.driver.maxPlaceholders) return undefined;
+    const keys = await this.#keysOfPage(table, columns, root, slice);
+    if (keys.length === 0) return { columns, rows: [] };
+
+    const keyNames = root.keyIndexes.map((at) => table.names[at]);
+    const from = `select ${table.names.slice(0, columns.length).join(', ')} from ${PAGE_TABLE} where `;
+    const filter = keyFilter(select, keyNames, keys);
+    const found = await this.#run(select.query([...table.prefix, from, ...filter, ` order by ${table.orderBy}`]));
+    return {
+      // SQLite's values do not depend on its column types, which a subquery may lose.
+      columns: found.columns.map((column, at) => (column.loose ? columns[at] : { ...column, name: columns[at].name })),
+      rows: inOrderOfKeys(found.rows, keys, root),
+    };
+  }
+
+  /** Parents come in the order of their first rows. Their keys settle a tie, so that no parent is on two pages. */
+  async #keysOfPage(
+    table: OrderedTable,
+    columns: readonly Column[],
+    root: Plan,
+    slice: Slice,
+  ): Promise<readonly Row[]> {
+    const select = this.#select;
+    const keys = root.keyIndexes.map((at) => table.names[at]);
+    const exactKeys = this.#exactKeys(table, columns, root);
+    const needed = [...new Set([...keys, ...table.orderColumns])].join(', ');
+    const rank = `row_number() over (partition by ${exactKeys} order by ${table.orderBy})`;
+    const ranked = `select ${needed}, ${rank} as tybatis_rank from ${PAGE_TABLE}`;
+    const sql = `select ${keys.join(', ')} from (${ranked}) tybatis_ranked where tybatis_rank = 1 order by ${table.orderBy}, ${exactKeys}`;
+    return (await this.#run(select.query([...table.prefix, sql, ...select.limit(slice.limit, slice.offset)]))).rows;
+  }
+
+  /** No database promises to keep the order of a subquery, so the query around it orders by the same values. */
+  #orderedTable(columns: readonly Column[]): OrderedTable | undefined {
+    const select = this.#select;
+    const { text, layout } = select;
+    const { ordering } = layout;
+    if (!ordering) return undefined;
+    const labels = columns.map(({ name }) => name);
+    const added: SqlFragment[] = [];
+    const positions: number[] = [];
+    for (const term of ordering.terms) {
+      const [position, rival] = columnsMeantBy(term, columns, text);
+      if (rival !== undefined || (position === undefined && !term.expression)) return undefined;
+      if (position === undefined && term.expression) {
+        added.push([', ', ...text.fragment(term.expression)]);
+        labels.push('');
+      }
+      positions.push(position ?? labels.length - 1);
+    }
+    const edits = [
+      ...layout.unneededForCount.filter(({ from }) => from !== ordering.range.from),
+      { from: ordering.endOfItems, to: ordering.endOfItems, replacement: [...added.flat(), ' '] },
+      ordering.range,
+    ];
+    const table = pageTable(select.edited(edits), labels, text.dialect);
+    const orderColumns = positions.map((at) => table.names[at]);
+    const orderBy = ordering.terms.map(({ direction }, at) => orderColumns[at] + direction).join(', ');
+    return { ...table, orderColumns, orderBy };
+  }
+
+  #exactKeys({ names }: PageTable, columns: readonly Column[], root: Plan): string {
+    return root.keyIndexes.map((at) => exactKey(names[at], columns[at], this.#select.text.dialect)).join(', ');
+  }
+
+  async #run(query: Query): Promise<ResultSet> {
+    return (await execute(this.#channel, this.#call, query)).sets[0];
+  }
+}
+
+/** The positions of the result columns that a term of ORDER BY names by number or by label. */
+function columnsMeantBy({ position, name }: OrderTerm, columns: readonly Column[], text: SqlText): number[] {
+  if (position !== undefined) return [position];
+  const asFolded = (label: string): string => {
+    const lower = label.toLowerCase();
+    // On PostgreSQL, a label has capitals because it was quoted, or because we gave them back.
+    return text.dialect !== 'postgresql' || text.aliases?.get(lower) === label ? lower : label;
+  };
+  return columns.flatMap((column, at) => (asFolded(column.name) === name ? at : []));
+}
+
+/** Each parent's rows, in the order of the keys. Rows that only a collation holds to have such a key are dropped. */
+function inOrderOfKeys(rows: readonly Row[], keys: readonly Row[], root: Plan): Row[] {
+  const identityOfKey = compileKey([...root.keyIndexes.keys()], false);
+  const rowsByParent = new Map(keys.map((key) => [identityOfKey(key), [] as Row[]]));
+  for (const row of rows) rowsByParent.get(root.keyOf(row))?.push(row);
+  return [...rowsByParent.values()].flat();
+}

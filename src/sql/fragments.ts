@@ -1,0 +1,68 @@
+import { type Dialect, joinParts } from './dialect';
+import type { Span } from './outline/nodes';
+import type { Token } from './tokens';
+
+/** The characters from `from` up to, but not including, `to`. */
+export interface TextRange {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** A piece of SQL in which each placeholder is the position of its value, so that pieces can be put together freely. */
+export type SqlFragment = readonly (string | number)[];
+
+export interface Placeholder extends TextRange {
+  readonly slot: number;
+}
+
+export function rangeOf(tokens: readonly Token[], { start, end }: Span): TextRange {
+  return { from: tokens[start].start, to: tokens[end - 1].end };
+}
+
+export function placeholdersIn(tokens: readonly Token[]): Placeholder[] {
+  return tokens.filter(({ slot }) => slot >= 0).map(({ start, end, slot }) => ({ from: start, to: end, slot }));
+}
+
+/** `placeholders` are those of the whole of `sql`, in order. */
+export function fragmentOf(sql: string, placeholders: readonly Placeholder[], range: TextRange): SqlFragment {
+  const fragment: (string | number)[] = [];
+  let from = range.from;
+  const first = firstAtOrAfter(placeholders, (placeholder) => placeholder.from, range.from);
+  for (let at = first; at < placeholders.length && placeholders[at].to <= range.to; at++) {
+    fragment.push(sql.slice(from, placeholders[at].from), placeholders[at].slot);
+    from = placeholders[at].to;
+  }
+  fragment.push(sql.slice(from, range.to));
+  return fragment;
+}
+
+/** The SQL of a fragment with its placeholders numbered anew, and the old position of each one's value. */
+export function sqlOfFragment(fragment: SqlFragment, dialect: Dialect): { sql: string; slots: number[] } {
+  const parts = [''];
+  const slots: number[] = [];
+  for (const item of fragment) {
+    if (typeof item === 'string') {
+      parts[parts.length - 1] += item;
+    } else {
+      slots.push(item);
+      parts.push('');
+    }
+  }
+  return { sql: joinParts(parts, dialect), slots };
+}
+
+/** The index of the first of the sorted `items` whose offset is at least `offset`, or their number. */
+export function firstAtOrAfter<T>(items: readonly T[], offsetOf: (item: T) => number, offset: number): number {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (offsetOf(items[middle]) < offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function joinFragments(fragments: readonly SqlFragment[], separator: string): SqlFragment {
+  return fragments.flatMap((fragment, at) => (at === 0 ? fragment : [separator, ...fragment]));
+}
