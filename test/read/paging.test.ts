@@ -88,4 +88,46 @@ eachDatabase('paging', (db) => {
     const pages = await Promise.all([1, 2, 3].map((page) => factory.selectPage('q', null, { page, size: 8 })));
     expect([pages[0].total, pages.flatMap(({ items }) => items)]).toEqual([21, await factory.selectMany('q')]);
   });
+
+  test('a limit goes into a locking select, so that a second worker gets the next rows', async () => {
+    const lock = db.pick({ sqlite: '', other: 'for update skip locked' });
+    const factory = await db.factory(
+      `<select id="q" resultType="int">select id from post order by id ${lock}</select>`,
+    );
+    await using first = factory.openSession({ autoCommit: db.name === 'sqlite' });
+    await using second = factory.openSession({ autoCommit: db.name === 'sqlite' });
+    expect(await first.selectMany('q', null, { limit: 2 })).toEqual([1, 2]);
+    expect(await second.selectMany('q', null, { limit: 2 })).toEqual(db.pick({ sqlite: [1, 2], other: [3, 4] }));
+    expect(factory.statements.map(({ rows }) => rows)).toEqual([2, 2]);
+  });
+
+  test('the last page needs no count, and a joined page reads only its own rows', async () => {
+    const factory = await db.factory(BLOG);
+    expect(await factory.selectPage('names', null, { page: 2, size: 2 })).toMatchObject({ items: ['Cy'], total: 3 });
+    expect(factory.statements.splice(0)).toHaveLength(1);
+    expect(await factory.selectPage('joined', null, { page: 2, size: 1 })).toMatchObject({ items: [BO], total: 3 });
+    expect(factory.statements.map(({ rows }) => rows)).toEqual([1, 1, BO.posts.length]);
+  });
+
+  test('a select that the database cannot page is cut in memory, within maxRows', async () => {
+    const xml = `${BLOG}<select id="q" resultMap="withPosts">select a.id, a.name, p.title from author a join post p on p.author_id = a.id</select>`;
+    const factory = await db.factory(xml);
+    const all = await factory.selectMany('q');
+    expect(await factory.selectPage('q', null, { page: 2, size: 1 })).toMatchObject({
+      items: [all[1]],
+      total: all.length,
+    });
+    const bounded = await db.factory(xml, { settings: { maxRows: 3 } });
+    await expectFailure(bounded.selectPage('q', null, { page: 1, size: 1 }), 'LIMIT_EXCEEDED', 'cannot be paged');
+  });
+
+  if (db.name === 'mysql') {
+    test('rows that a variable numbers keep their numbers on a later page', async () => {
+      const factory = await db.factory(
+        '<select id="q" resultType="int">select @n := @n + 1 from post, (select @n := 0) n order by id</select>',
+      );
+      expect(await factory.selectPage('q', null, { page: 2, size: 2 })).toMatchObject({ items: [3, 4], total: 6 });
+      expect(await factory.selectMany('q', null, { offset: 4 })).toEqual([5, 6]);
+    });
+  }
 });
