@@ -183,3 +183,21 @@ test('--project holds interfaces against the XML', async () => {
     finding(8, 'error', 'interface', 'nothing declares'),
   ]);
 });
+
+test("each write is judged by its own WHERE, and the guard's traps are errors under strict", async () => {
+  const list = '<foreach collection="ids" item="id" open="and id in (" separator="," close=")">#{id}</foreach>';
+  const lines = [
+    '<update id="a">update t set n = (select count(*) from u <where><if test="x">x</if></where>) where id = 1</update>',
+    '<select id="b">with gone as (delete from t <where><if test="x">x</if></where> returning *) select * from gone</select>',
+    '<delete id="c">delete from t where 1 = 1 <if test="x">and x</if></delete>',
+    `<delete id="d">delete from t where kind = 1 ${list}</delete>`,
+    `<delete id="e">delete from t where kind = 1 <if test="ids.size() > 0">${list}</if></delete>`,
+  ];
+  const expected = (trap) => [
+    finding(2, 'error', 'vanishing-where', 'm.b can come out empty'),
+    finding(3, trap, 'vanishing-where', 'only a constant'),
+    finding(4, trap, 'vanishing-where', 'list of a <foreach>'),
+  ];
+  expect(await check(lines, ['--database-id', 'postgresql'])).toEqual(expected('warning'));
+  expect(await check(lines, ['--database-id', 'postgresql', '--set', 'strict=true'])).toEqual(expected('error'));
+});

@@ -34,13 +34,14 @@ function holdsBlock(reader: Reader, nested: ReadonlyMap<number, Block>): boolean
     reader.step();
     return startsWithQuery && (reader.done || clauseAt(reader) !== undefined);
   }
-  // Only PostgreSQL writes inside a bracket, as the body of a CTE. Elsewhere these are functions or columns.
-  if (WRITE_VERBS.has(keyword)) return reader.dialect === 'postgresql' && isCteBody(reader);
+  // A write can only be in a bracket as the body of a CTE. Elsewhere these are functions or columns.
+  if (WRITE_VERBS.has(keyword)) return isCteBody(reader);
   return keyword === 'with' || QUERY_VERBS.has(keyword);
 }
 
 function isCteBody(reader: Reader): boolean {
-  return ['as', 'materialized'].includes(reader.token(-2)?.key ?? '');
+  // In a generated column, `as (replace(…))` calls a function.
+  return ['as', 'materialized'].includes(reader.token(-2)?.key ?? '') && reader.keyword(1) !== '(';
 }
 
 function readBlock(tokens: readonly Token[], span: Span, dialect: Dialect): Block {
