@@ -64,5 +64,10 @@ export function firstAtOrAfter<T>(items: readonly T[], offsetOf: (item: T) => nu
 }
 
 export function joinFragments(fragments: readonly SqlFragment[], separator: string): SqlFragment {
-  return fragments.flatMap((fragment, at) => (at === 0 ? fragment : [separator, ...fragment]));
+  const joined: (string | number)[] = [];
+  for (const fragment of fragments) {
+    if (joined.length > 0) joined.push(separator);
+    for (const item of fragment) joined.push(item);
+  }
+  return joined;
 }

@@ -75,9 +75,15 @@ async function writeMerged(channel: Channel, run: readonly BoundCall[]): Promise
   return await writeWithKeys(channel, { call, query, targets });
 }
 
-function withRowRepeated(text: SqlText, count: number): SqlText {
-  const { range } = text.insert?.repeatableRow as RepeatableRow;
-  const row = text.fragment(range);
-  const rows = joinFragments(Array<SqlFragment>(count).fill(row), ', ');
-  return sqlText(sqlOfFragment([text.sql.slice(0, range.from), ...rows], text.dialect).sql, text.syntax);
+/** Most statements of a large batch have the same number of rows, so the last that was made of a text is kept. */
+const lastRepeated = new WeakMap<SqlText, { count: number; text: SqlText }>();
+
+function withRowRepeated(single: SqlText, count: number): SqlText {
+  const last = lastRepeated.get(single);
+  if (last?.count === count) return last.text;
+  const { range } = single.insert?.repeatableRow as RepeatableRow;
+  const rows = joinFragments(Array<SqlFragment>(count).fill(single.fragment(range)), ', ');
+  const text = sqlText(sqlOfFragment([single.sql.slice(0, range.from), ...rows], single.dialect).sql, single.syntax);
+  lastRepeated.set(single, { count, text });
+  return text;
 }
