@@ -1,14 +1,18 @@
 import { dirname, resolve } from 'node:path';
+import { anything, checkOptions, object, overlay, type Rule, text as textRule, whole } from '../support/options';
 import { parseAddress } from '../driver/address';
 import { displayName } from '../mapper/files';
 import { resolveSettings } from '../mapper/settings';
 import { MapperError, TybatisError } from '../support/errors';
 import { type Bag, isPlainObject } from '../support/kinds';
-import { anything, checkOptions, object, overlay, type Rule, text as textRule, whole } from '../support/options';
+import type { Source } from '../support/place';
+import { suggest } from '../support/suggest';
+import { faultOfVariable } from '../template/variables';
 import type { FileConfig } from './file-config';
 import { LineFault, parseIni } from './ini';
 import { parseJdbcUrl } from './jdbc';
 import { interpolate, typedValue } from './properties';
+import { offsetOfJsonError, offsetOfLine, placeOfKey } from './syntax-errors';
 
 const textOrNumber: Rule = {
   expected: 'text',
@@ -36,6 +40,7 @@ const FILE_RULES = {
   cache: anything,
   driverOptions: object,
 };
+const DRIVERS = ['mysql', 'mariadb', 'postgres', 'postgresql', 'sqlite'];
 const SPELLINGS: Record<string, string | undefined> = { pool_size: 'poolSize', username: 'user' };
 const TYPED = new Set(['port', 'poolSize', 'settings', 'pool', 'cache', 'driverOptions']);
 
@@ -47,7 +52,8 @@ export function readDataConfig(
   variables: Readonly<Bag>,
 ): FileConfig {
   const name = displayName(file);
-  const parsed = parse(name, text.replace(/\r\n?/g, '\n'), format);
+  const source = { name, text: text.replace(/\r\n?/g, '\n'), secret: true };
+  const parsed = parse(source, format);
   const unset = (variable: string): never => {
     throw new TybatisError(
       'INVALID_OPTION',
@@ -69,7 +75,8 @@ export function readDataConfig(
     try {
       return work();
     } catch (error) {
-      throw error instanceof TybatisError ? new TybatisError(error.code, `${name}: ${error.message}`) : error;
+      const lacksPlace = error instanceof TybatisError && !(error instanceof MapperError);
+      throw lacksPlace ? new TybatisError(error.code, `${name}: ${error.message}`) : error;
     }
   };
 
@@ -88,6 +95,16 @@ export function readDataConfig(
     const list = (value: unknown): string[] =>
       typeof value === 'string' ? value.split(/\s*,\s*(?![^{]*\})/) : ((value ?? []) as string[]);
     resolveSettings(settings);
+    for (const [key, value] of Object.entries(own ?? {})) {
+      const fault = faultOfVariable(key, value);
+      if (fault) throw new MapperError('INVALID_OPTION', fault, placeOfKey(source, key));
+    }
+    for (const key of ['mappers', 'replicas']) {
+      const items: unknown = list(data[key]);
+      if (Array.isArray(items) && items.every((item) => typeof item === 'string' && !item.includes('\0'))) continue;
+      const reason = `"${key}" must be text or a list of texts, with no NUL in them.`;
+      throw new MapperError('INVALID_OPTION', reason, placeOfKey(source, key));
+    }
     return {
       databaseId,
       settings,
@@ -95,18 +112,22 @@ export function readDataConfig(
       cache,
       replicas: replicas === undefined ? undefined : list(replicas),
       mappers: async () => list(mappers).map((path) => resolve(dirname(file), path)),
-      connection: () => inFile(() => connectionOf({ ...data, ...(data.connection as Bag) }, dirname(file))),
+      connection: () => inFile(() => connectionOf({ ...data, ...(data.connection as Bag) }, dirname(file), source)),
     };
   });
 }
 
-function connectionOf(data: Bag, folder: string): ReturnType<NonNullable<FileConfig['connection']>> {
+function connectionOf(data: Bag, folder: string, source: Source): ReturnType<NonNullable<FileConfig['connection']>> {
   const [url, driver, host, user, password, database] = ['url', 'driver', 'host', 'user', 'password', 'database'].map(
     (key) => (data[key] === undefined ? undefined : String(data[key])),
   );
   if (url === undefined && host === undefined && database === undefined) return undefined;
   const port = data.port as number | undefined;
-  const scheme = driver ?? (port === 5432 ? 'postgres' : 'mysql');
+  const scheme = driver?.toLowerCase() ?? (port === 5432 ? 'postgres' : 'mysql');
+  if (url === undefined && !DRIVERS.includes(scheme)) {
+    const reason = `"driver" must be one of ${DRIVERS.join(', ')}.${suggest(scheme, DRIVERS)}`;
+    throw new MapperError('INVALID_OPTION', reason, placeOfKey(source, 'driver'));
+  }
   const base =
     url === undefined
       ? { address: parseAddress(scheme === 'sqlite' ? `sqlite:${database}` : `${scheme}:///`), driverOptions: {} }
@@ -124,21 +145,17 @@ function connectionOf(data: Bag, folder: string): ReturnType<NonNullable<FileCon
 /** smol-toml has a CommonJS build, but no types for it. */
 const parseToml = (text: string): unknown => (require('smol-toml') as { parse(text: string): unknown }).parse(text);
 
+const PARSERS = { toml: parseToml, json: (text: string): unknown => JSON.parse(text), ini: parseIni };
+
 /** The parsers' own messages quote the file, which may hold a password, so only their positions are used. */
-function parse(name: string, text: string, format: 'toml' | 'json' | 'ini'): unknown {
+function parse(source: Source, format: keyof typeof PARSERS): unknown {
+  const { text } = source;
   try {
-    return format === 'toml' ? parseToml(text) : format === 'json' ? JSON.parse(text) : parseIni(text);
+    return PARSERS[format](text);
   } catch (error) {
     const { line = 1, column = 1, message } = error as { line?: number; column?: number; message: string };
-    const lineStart = text
-      .split('\n')
-      .slice(0, line - 1)
-      .reduce((sum, each) => sum + each.length + 1, 0);
-    const offset = Number(/at position (\d+)/.exec(message)?.[1] ?? lineStart + column - 1);
+    const offset = format === 'json' ? offsetOfJsonError(text) : offsetOfLine(text, line, column);
     const detail = error instanceof LineFault ? `: ${message}` : '';
-    throw new MapperError('INVALID_OPTION', `This is not valid ${format.toUpperCase()}${detail}.`, {
-      source: { name, text, secret: true },
-      offset,
-    });
+    throw new MapperError('INVALID_OPTION', `This is not valid ${format.toUpperCase()}${detail}.`, { source, offset });
   }
 }

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { displayName } from '../mapper/files';
 import { resolveSettings, type Settings } from '../mapper/settings';
 import { type ErrorCode, MapperError, raise, TybatisError } from '../support/errors';
 import { suggest } from '../support/suggest';
+import { faultOfVariable } from '../template/variables';
 import { simpleName } from '../values/registry';
 import { elementsOf, placeOfAttribute, type XmlElement } from '../xml/element';
 import { checkGrammar } from '../xml/grammar';
@@ -147,7 +148,11 @@ class Reader {
       for (const property of elementsOf(section))
         this.properties[this.value(property, 'name') ?? ''] = this.value(property, 'value') ?? '';
       const path = this.locate(section, this.value(section, 'resource'), this.value(section, 'url'), false);
-      if (path) Object.assign(this.properties, readProperties(path));
+      for (const [name, value] of Object.entries(path ? readProperties(path) : {})) {
+        const fault = faultOfVariable(name, value);
+        if (fault) fail(section, `In ${displayName(path as string)}: ${fault}`, 'INVALID_OPTION');
+        this.properties[name] = value;
+      }
     }
   }
 
@@ -160,7 +165,7 @@ class Reader {
   ): string | undefined {
     if (url !== undefined)
       return url.startsWith('file:')
-        ? fileURLToPath(url)
+        ? pathOfFileUrl(element, url)
         : fail(element, 'Only file: URLs are read. Nothing is ever fetched.');
     if (resource === undefined) return undefined;
     const roots = [dirname(this.file)];
@@ -263,5 +268,15 @@ class Reader {
         leakWarningMs: number('poolMaximumCheckoutTime'),
       },
     };
+  }
+}
+
+/** Java takes `file:conf/db.properties` from the working directory, where a URL parser would take it from the root. */
+function pathOfFileUrl(element: XmlElement, url: string): string {
+  try {
+    const base = pathToFileURL(`${process.cwd()}/`);
+    return fileURLToPath(url.startsWith('file:/') ? url : new URL(url.slice('file:'.length), base));
+  } catch {
+    return fail(element, 'This URL is not a file on this machine. Write file:relative/path or file:///absolute/path.');
   }
 }

@@ -8,6 +8,7 @@ import { type CatalogOptions, mergeOptions } from '../mapper/options';
 import { MapperError, TybatisError } from '../support/errors';
 import type { Class } from '../support/kinds';
 import { overlay } from '../support/options';
+import { variablesOf } from '../template/variables';
 import { decodeText, readBytes } from '../xml/decode';
 import { readDataConfig } from './data-config';
 import type { FileConfig } from './file-config';
@@ -44,6 +45,8 @@ function readConfig({ config, environment, variables = {} }: FactoryOptions): Fi
   if (environment !== undefined && extension !== '.xml')
     throw new TybatisError('INVALID_OPTION', '"environment" needs a mybatis-config.xml as "config".');
   if (config === undefined) return {};
+  // They are put into the file's paths and addresses too.
+  variablesOf(variables);
   const format = FORMATS[extension];
   if (!format && extension !== '.xml')
     throw new TybatisError('INVALID_OPTION', `${file} must end in .xml, .toml, .json or .ini.`);

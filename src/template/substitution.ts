@@ -10,8 +10,11 @@ export interface Guard {
 }
 
 const TRAILING_OPTION = /,\s*(\w+)\s*=(?!=)([^,'"()]*)$/;
-// eslint-disable-next-line no-control-regex
-const MARKS = /[\0-\x03]/;
+/** Whether a text has one of the control characters that mark things while SQL is being put together. */
+export function hasMarkCharacter(text: string): boolean {
+  // eslint-disable-next-line no-control-regex
+  return /[\0-\x03]/.test(text);
+}
 
 /** Splits what stands in `${…}` into its expression and its `as=` and `allow=` options. */
 export function parseGuard(content: string, at: () => Place): Guard & { source: string } {
@@ -38,7 +41,7 @@ export function parseGuard(content: string, at: () => Place): Guard & { source: 
 export function substitutedText(value: unknown, { identifier, allow }: Guard, dialect: Dialect): string {
   const text = value == null ? '' : toText(value);
   if (allow && !allow.includes(text)) throw new Fault(`its value is not one of those allowed: ${allow.join(', ')}`);
-  if (MARKS.test(text)) throw new Fault('its text holds a control character; bind it with #{…}');
+  if (hasMarkCharacter(text)) throw new Fault('its text holds a control character; bind it with #{…}');
   if (!identifier) return text;
   if (text.split('.').includes('')) throw new Fault('an identifier cannot be empty');
   return quoteQualifiedName(text, dialect);

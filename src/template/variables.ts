@@ -1,14 +1,32 @@
 import type { Dialect } from '../sql/dialect';
-import { explain, MapperError } from '../support/errors';
+import { explain, MapperError, TybatisError } from '../support/errors';
+import { describeKind } from '../support/kinds';
 import { LIMITS } from '../support/limits';
 import type { Place } from '../support/place';
 import type { XmlElement } from '../xml/element';
-import { parseGuard, substitutedText } from './substitution';
+import { hasMarkCharacter, parseGuard, substitutedText } from './substitution';
 
 export type Variables = ReadonlyMap<string, string>;
 
 const VARIABLE = /(?<!\\)\$(?:\{([^{}]*)\}|<([^<>]*)>)/g;
 const PROPERTY_PARSER = 'org.apache.ibatis.parsing.PropertyParser';
+
+/** Why a value cannot be a variable's, or `undefined` if it can. */
+export function faultOfVariable(name: string, value: unknown): string | undefined {
+  if (!['string', 'number', 'boolean', 'bigint'].includes(typeof value)) {
+    return `The variable "${name}" is ${describeKind(value)}. Give it text, a number or a boolean, or leave it out.`;
+  }
+  return hasMarkCharacter(String(value)) ? `The variable "${name}" holds a control character, such as NUL.` : undefined;
+}
+
+export function variablesOf(given: Readonly<Record<string, unknown>> = {}): Variables {
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  for (const [name, value] of entries) {
+    const fault = faultOfVariable(name, value);
+    if (fault) throw new TybatisError('INVALID_OPTION', fault);
+  }
+  return new Map(entries.map(([name, value]) => [name, String(value)]));
+}
 
 /** Puts in what is known at load: `variables` and an include's properties. Other names wait for the call. */
 export function applyVariables(text: string, variables: Variables, dialect: Dialect, at: Place): string {
