@@ -1,3 +1,4 @@
+import { isBuiltIn } from '../expression/members';
 import { TybatisError } from '../support/errors';
 import { abortSignal, checkOptions, flag, milliseconds, whole } from '../support/options';
 
@@ -46,7 +47,7 @@ export const CALL_RULES = {
 
 export function checkedCallOptions(options: CallOptions | null | undefined): CallOptions {
   if (options == null) return NO_OPTIONS;
-  if (typeof options !== 'object') {
+  if (typeof options !== 'object' || isBuiltIn(options)) {
     throw new TybatisError(
       'INVALID_CALL',
       'A call takes one parameter and then its options. Pass several values as one object: { id, name }.',

@@ -7,6 +7,7 @@ import { typedValue } from '../config/properties';
 import { catalogOptionsFor, resolveSetup, type Setup } from '../config/resolve';
 import type { Connection, Driver } from '../driver/driver';
 import { Pool } from '../driver/pool';
+import { commonFunction } from '../expression/common-functions';
 import { Catalog } from '../mapper/catalog';
 import { Documents } from '../mapper/documents';
 import { loadMapperFiles } from '../mapper/files';
@@ -104,8 +105,8 @@ export async function applySchema(connection: Connection, schema: string): Promi
     .catch((error: unknown) => Promise.reject(new Misuse(`${schema} does not run on SQLite: ${messageOf(error)}`)));
 }
 
-export async function loadDocuments({ manager, paths }: Setup, report: Report): Promise<Documents> {
-  const documents = manager?.documents.copy() ?? new Documents();
+export async function loadDocuments({ manager, paths, catalog }: Setup, report: Report): Promise<Documents> {
+  const documents = manager?.documents.copy(catalog.settings) ?? new Documents(catalog.settings);
   await loadMapperFiles(documents, paths, report);
   return documents;
 }
@@ -139,7 +140,11 @@ function standIns(documents: Documents, given: CatalogOptions): CatalogOptions {
     scalarOfHandler(name) !== undefined ||
     (/Enum(Ordinal)?TypeHandler$/.test(name) && Object.keys(given.types ?? {}).length > 0);
   return {
-    functions: Object.fromEntries(calls.map(([, owner, name]) => [`${owner || 'java.lang.Math'}@${name}`, unknown])),
+    functions: Object.fromEntries(
+      calls
+        .filter(([, owner, name]) => !commonFunction(owner, name))
+        .map(([, owner, name]) => [`${owner || 'java.lang.Math'}@${name}`, unknown]),
+    ),
     typeHandlers: Object.fromEntries(
       handlers.filter((name) => !isBuiltIn(name)).map((name) => [name, { fromDatabase: unknown }]),
     ),

@@ -61,7 +61,8 @@ export async function createSessionFactory(options: FactoryOptions): Promise<Ses
 
   // A manager's documents are only copied when there is something to add, so that it can go on loading.
   const documents =
-    (setup.paths.length > 0 ? setup.manager?.documents.copy() : setup.manager?.documents) ?? new Documents();
+    (setup.paths.length > 0 ? setup.manager?.documents.copy(settings) : setup.manager?.documents) ??
+    new Documents(settings);
   await loadMapperFiles(documents, setup.paths);
   const caches = new FactoryCaches(sessionCache);
   const engine: Engine = {

@@ -1,10 +1,22 @@
 import { Fault } from '../support/errors';
-import { type Bag, describeKind, listOf } from '../support/kinds';
+import { type Bag, describeKind, isObject, isPlainObject, listOf } from '../support/kinds';
 import { suggest } from '../support/suggest';
 import type { Expression } from './ast';
+import { commonFunction } from './common-functions';
 import { callMethod, instanceTest } from './java-methods';
-import { absent, type Method, MISSING, readIndex, readMapMember, readMember } from './members';
+import {
+  absent,
+  isDefined,
+  type Method,
+  methodOf,
+  MISSING,
+  propertyOfGetter,
+  readIndex,
+  readMapMember,
+  readSettled,
+} from './members';
 import { add, bitwise, calculate, compare, equals, isIn, isTrue, toNumber } from './operators';
+import { settled } from './promised';
 
 export type Evaluate<S> = (scope: S) => unknown;
 
@@ -17,6 +29,8 @@ export interface Language {
 export interface Environment<S> extends Language {
   readonly self: Evaluate<S>;
   name(name: string): Evaluate<S>;
+  /** Whether a name has a value, which may be null. */
+  isDefined?(name: string): (scope: S) => boolean;
   /** Whether a name was bound to a double. */
   isDecimal?(name: string): boolean;
 }
@@ -66,10 +80,11 @@ export function compileExpression<S>(node: Expression, environment: Environment<
       const index = compile(node.index);
       return on(node.target, (target, scope) => {
         const value = readIndex(target, index(scope));
-        return value === MISSING ? null : value;
+        return value === MISSING ? null : settled(value);
       });
     }
     case 'call': {
+      if (node.target.kind === 'this' && node.name === 'defined') return compileDefined(node.args, environment);
       const args = all(node.args);
       return on(node.target, (target, scope) => callMethod(target, node.name, args(scope)));
     }
@@ -113,9 +128,34 @@ export function compileExpression<S>(node: Expression, environment: Environment<
 }
 
 function readProperty(target: unknown, name: string, language: Language): unknown {
-  let value = readMember(target, name);
+  let value = readSettled(target, name);
   if (value === MISSING) value = readMapMember(target, name);
+  if (value === MISSING) value = readAsMethod(target, name);
   return value === MISSING ? absent(target, name, language.strictParameters) : value;
+}
+
+/** OGNL also takes a name for a method that has no arguments. Taking that for null could drop a condition. */
+function readAsMethod(target: unknown, name: string): unknown {
+  const property = name.startsWith('get') ? propertyOfGetter(name) : undefined;
+  if (property !== undefined) return readSettled(target, property);
+  if (isObject(target) && !isPlainObject(target) && methodOf(target, name)?.length === 0) {
+    throw new Fault(`"${name}" is a method of ${describeKind(target)}. Write ${name}() to call it`);
+  }
+  return MISSING;
+}
+
+/** `defined(a.b)` is true when `b` is there, even as null, so that a PATCH can tell "clear it" from "leave it". */
+function compileDefined<S>(args: readonly Expression[], environment: Environment<S>): Evaluate<S> {
+  const [node] = args;
+  if (args.length === 1 && node.kind === 'name' && environment.isDefined) return environment.isDefined(node.name);
+  if (args.length !== 1 || (node.kind !== 'property' && node.kind !== 'index')) {
+    throw new Fault('defined() takes one name or path, as in defined(user.email)');
+  }
+  const isPath = ['name', 'property', 'index'].includes(node.target.kind);
+  const holderIsDefined = isPath ? compileDefined([node.target], environment) : () => true;
+  const holder = compileExpression(node.target, environment);
+  const name = node.kind === 'index' ? compileExpression(node.index, environment) : () => node.name;
+  return (scope) => holderIsDefined(scope) === true && isDefined(holder(scope), String(name(scope)));
 }
 
 function compileBinary<S>(
@@ -167,6 +207,7 @@ function compileEach({ mode, body }: Expression & { kind: 'each' }, language: La
   const evaluate = compileExpression<unknown>(body, {
     ...language,
     isDecimal: undefined,
+    isDefined: (name) => (item) => isDefined(item, name),
     self: (item) => item ?? null,
     name: (name) => (item) => (item == null ? null : readProperty(item, name, language)),
   });
@@ -190,6 +231,8 @@ function findStatic(owner: string, name: string, functions: Readonly<Bag>): [own
     );
     if (single) return [undefined, functions[single]];
   }
+  const common = commonFunction(owner, name);
+  if (common) return [undefined, common];
   throw new Fault(
     `@${owner}@${name} is not registered. Pass it as functions: { '${owner}': { ${name}: … } }.${suggest(owner, Object.keys(functions))}`,
   );

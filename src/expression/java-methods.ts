@@ -1,8 +1,9 @@
 import { Fault } from '../support/errors';
-import { type Bag, describeKind, isDate, isMap, isObject, isSet, listOf } from '../support/kinds';
+import { describeKind, isDate, isMap, isObject, isSet, listOf } from '../support/kinds';
 import { suggest } from '../support/suggest';
-import { entriesOf, Entry, methodOf, MISSING, readIndex, readMember } from './members';
+import { entriesOf, Entry, methodOf, MISSING, propertyOfGetter, readIndex, readMember, readSettled } from './members';
 import { compare, equals, toNumber, toText } from './operators';
+import { settled } from './promised';
 
 type Methods<T> = Readonly<Record<string, (target: T, ...args: unknown[]) => unknown>>;
 
@@ -152,7 +153,7 @@ function methodsFor(target: unknown): [Methods<never>, unknown] {
 /** Calls the object's own method, or Java's method of that name, or reads the property that a getter stands for. */
 export function callMethod(target: unknown, name: string, args: unknown[]): unknown {
   const own = methodOf(target, name);
-  if (own) return own.apply(target, args) ?? null;
+  if (own) return settled(own.apply(target, args), name) ?? null;
   const [methods, receiver] = methodsFor(target);
   const table = Object.hasOwn(methods, name) ? methods : Object.hasOwn(ANY, name) ? ANY : undefined;
   if (table) {
@@ -161,8 +162,8 @@ export function callMethod(target: unknown, name: string, args: unknown[]): unkn
   }
   if (isObject(target) && args.length === 0) {
     // `user.getName()` and a record's `user.name()` both read `name`.
-    const getter = /^(?:get|is)(\p{Lu})(.*)$/u.exec(name);
-    const value = readMember(target as Bag, getter ? getter[1].toLowerCase() + getter[2] : name);
+    const getter = propertyOfGetter(name);
+    const value = readSettled(target, getter ?? name);
     if (value !== MISSING) return value;
     if (getter && name !== 'getClass' && methods === MAP) return null;
   }

@@ -11,6 +11,7 @@ import {
   listOf,
 } from '../support/kinds';
 import { suggest } from '../support/suggest';
+import { settled } from './promised';
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -46,26 +47,65 @@ export function methodOf(target: unknown, name: string): Method | undefined {
   return typeof value === 'function' ? (value as Method) : undefined;
 }
 
-/** Reads a property, a getter, `getName()` or `isName()`. A function is never a value. */
+/** Reads a member for a mapper, which gets the value of a lazy property and never its promise. */
+export function readSettled(target: unknown, name: string): unknown {
+  return settled(readMember(settled(target), name), name);
+}
+
+/** Reads a property, an accessor, or a getter by its own name or its property's. A function is never a value. */
 export function readMember(target: unknown, name: string): unknown {
   if (typeof target !== 'object' || target === null) {
     return typeof target === 'string' ? sizeMember(target.length, name) : MISSING;
   }
   if (Object.hasOwn(target, name)) {
     const value = (target as Bag)[name];
-    return typeof value === 'function' ? MISSING : (value ?? null);
+    return typeof value === 'function' ? callIfGetter(target, name, value as Method) : (value ?? null);
   }
   // An absent filter is common, so a plain object is spared the search of its classes.
   if (Object.getPrototypeOf(target) === Object.prototype && !mayHaveGetters(target as Bag)) return MISSING;
   if (isMap(target)) return target.has(name) ? (target.get(name) ?? null) : MISSING;
   if (isSet(target)) return sizeMember(target.size, name);
   if (Array.isArray(target) || isBytes(target)) return sizeMember(target.length, name);
-  if (isDate(target)) return name === 'time' ? target.getTime() : MISSING;
+  if (isDate(target)) return name === 'time' || name === 'getTime' ? target.getTime() : MISSING;
   const inherited = descriptorOf(target, name);
   if (inherited && typeof inherited.value !== 'function') return (target as Bag)[name] ?? null;
   const capitalised = name.charAt(0).toUpperCase() + name.slice(1);
   const getter = methodOf(target, `get${capitalised}`) ?? methodOf(target, `is${capitalised}`);
-  return getter ? (getter.call(target) ?? null) : MISSING;
+  if (getter) return getter.call(target) ?? null;
+  return inherited ? callIfGetter(target, name, inherited.value as Method) : MISSING;
+}
+
+const GETTER_NAME = /^(?:get|is|has)(\p{Lu})(.*)$/u;
+
+/** OGNL calls `x.getName` and `x.isOpen` although they have no brackets. */
+function callIfGetter(target: object, name: string, method: Method): unknown {
+  return GETTER_NAME.test(name) && method.length === 0 ? (method.call(target) ?? null) : MISSING;
+}
+
+/** `name` for `getName`, since a plain object stands for a Java bean that has such a getter. */
+export function propertyOfGetter(name: string): string | undefined {
+  const getter = GETTER_NAME.exec(name);
+  return getter && !name.startsWith('has') ? getter[1].toLowerCase() + getter[2] : undefined;
+}
+
+/** Whether a member is there and is not `undefined`. Null counts as there. */
+export function isDefined(target: unknown, name: string): boolean {
+  if (isMap(target)) return target.get(name) !== undefined;
+  if (!isObject(target) || readMember(target, name) === MISSING) return false;
+  return !(name in target) || target[name] !== undefined;
+}
+
+/** The property that differs from `name` only in letter case and underscores, if the object has one. */
+export function lookalikeOf(target: unknown, name: string): string | undefined {
+  if (!isObject(target) || Array.isArray(target)) return undefined;
+  const wanted = looseName(name);
+  const names = isMap(target) ? [...target.keys()].map(String) : Object.keys(target);
+  return names.find((own) => looseName(own) === wanted);
+}
+
+/** The same for `user_id`, `userId` and `USERID`. */
+export function looseName(name: string): string {
+  return name.replaceAll('_', '').toLowerCase();
 }
 
 function mayHaveGetters(target: Bag): boolean {

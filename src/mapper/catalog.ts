@@ -5,6 +5,7 @@ import { describeKind, ensure } from '../support/kinds';
 import { describePlace, type Place } from '../support/place';
 import { suggest } from '../support/suggest';
 import { type Slot, visit } from '../template/nodes';
+import { variablesOf } from '../template/variables';
 import { type TypeHints, TypeRegistry } from '../values/registry';
 import { Zone } from '../values/zone';
 import { makeElement, type XmlElement } from '../xml/element';
@@ -59,7 +60,7 @@ export class Catalog {
       defaultEnumTypeHandler,
       zone: new Zone(settings.timezone),
     }));
-    const variables = new Map(Object.entries(options.variables ?? {}).map(([name, value]) => [name, String(value)]));
+    const variables = variablesOf(options.variables);
     const declarations = (this.declarations = new Declarations(roots, databaseId, variables, dialect, report));
     const hasHandler = (value: object): boolean => registry.handlerOfValue(value) !== undefined;
     this.context = {
@@ -77,6 +78,8 @@ export class Catalog {
         zeroEqualsEmptyString,
         nullableOnForEach,
         hasHandler,
+        trap: (code, reason, at) => this.trap(code, reason, at),
+        onFaultyExpression: settings.lenientExpressions ? (error) => this.warnOfFaulty(error) : undefined,
       },
     };
   }
@@ -85,6 +88,10 @@ export class Catalog {
   trap(code: ErrorCode, reason: string, at: Place): void {
     if (this.settings.strict) throw new MapperError(code, reason, at);
     this.host.warnOnce?.(`${describePlace(at)}: ${reason} With settings.strict, this is an error.`);
+  }
+
+  private warnOfFaulty({ file, line, column, reason }: MapperError): void {
+    this.host.warnOnce?.(`${file}:${line}:${column}: ${reason} A call that reaches this expression will fail.`);
   }
 
   /** By `namespace.id`, or by the bare id where that is unique. */

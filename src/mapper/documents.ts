@@ -4,6 +4,7 @@ import { describePlace } from '../support/place';
 import { elementsOf, isElement, placeOfAttribute, type XmlElement } from '../xml/element';
 import { checkGrammar } from '../xml/grammar';
 import { MAPPER_GRAMMAR } from './grammar';
+import type { Settings } from './settings';
 
 const EXPRESSION_ATTRIBUTES = new Map([
   ['if', 'test'],
@@ -29,6 +30,9 @@ export class Documents {
   private roots = new Map<unknown, XmlElement>();
   private declarations = new Map<string, XmlElement>();
 
+  /** With `lenientExpressions`, a faulty expression is left for its statement to warn of. */
+  constructor(private readonly settings: Pick<Settings, 'lenientExpressions'> = {}) {}
+
   has(key: unknown): boolean {
     return this.roots.has(key);
   }
@@ -37,8 +41,8 @@ export class Documents {
     return [...this.roots.values()];
   }
 
-  copy(): Documents {
-    const copy = new Documents();
+  copy(settings = this.settings): Documents {
+    const copy = new Documents(settings);
     copy.roots = new Map(this.roots);
     copy.declarations = new Map(this.declarations);
     return copy;
@@ -55,7 +59,7 @@ export class Documents {
     checkGrammar(root, MAPPER_GRAMMAR, report);
     const added = new Map<string, XmlElement>();
     const children = elementsOf(root).filter((element) => {
-      checkExpressions(element, report);
+      if (!this.settings.lenientExpressions) checkExpressions(element, report);
       const { id, databaseId = '' } = element.attributes;
       const category = categoryOf(element);
       if (
@@ -77,7 +81,7 @@ export class Documents {
 
   /** Those that were loaded from text. A file's key is its path. */
   withoutFiles(): Documents {
-    const rest = new Documents();
+    const rest = new Documents(this.settings);
     for (const [key, root] of this.roots) if (typeof key !== 'string') rest.add(key, root);
     return rest;
   }

@@ -27,7 +27,7 @@ export interface RenderedSql {
  */
 export class MapperManager {
   /** @internal */
-  readonly documents = new Documents();
+  readonly documents: Documents;
   /** @internal The paths that were loaded, for watching. */
   readonly paths: MapperPath[] = [];
   /** @internal */
@@ -46,7 +46,7 @@ export class MapperManager {
    */
   constructor(options: MapperOptions = {}) {
     checkOptions('option', options, MAPPER_OPTION_RULES);
-    resolveSettings(options.settings);
+    this.documents = new Documents(resolveSettings(options.settings));
     this.options = options;
   }
 

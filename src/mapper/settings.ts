@@ -56,6 +56,12 @@ export interface Settings {
    */
   lazyLoadingEnabled?: boolean;
   /**
+   * Loads a statement that has a faulty expression, with a warning. Only a call that reaches the expression then
+   * fails, as in MyBatis. Otherwise the factory does not start.
+   * @defaultValue `false`
+   */
+  lenientExpressions?: boolean;
+  /**
    * How long a session keeps select results. `STATEMENT` turns the session's cache off.
    * @defaultValue `'SESSION'`
    */
@@ -127,6 +133,7 @@ const DEFAULTS: ResolvedSettings = {
   defaultFetchSize: 1000,
   defaultStatementTimeout: 0,
   lazyLoadingEnabled: false,
+  lenientExpressions: false,
   localCacheScope: 'SESSION',
   mapUnderscoreToCamelCase: false,
   maxRows: 0,

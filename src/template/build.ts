@@ -1,4 +1,3 @@
-import { parseExpression } from '../expression/parse';
 import { WORD_CHARACTER } from '../sql/dialect';
 import type { Syntax } from '../sql/syntax';
 import { MapperError } from '../support/errors';
@@ -13,6 +12,7 @@ import {
   type XmlElement,
   type XmlText,
 } from '../xml/element';
+import { parseFormula } from './formula';
 import { type Branch, type Formula, type LoopNode, SEAM, type Slot, type SqlNode, type TrimNode } from './nodes';
 import { TextScanner } from './scan';
 import { applyVariables, type Variables, withVariables } from './variables';
@@ -42,8 +42,7 @@ export function buildNodes(statement: XmlElement, options: BuildOptions): SqlNod
 
 function formulaOf(element: XmlElement, attribute: string): Formula {
   const text = required(element, attribute);
-  const at = (): Place => placeOfAttribute(element, attribute);
-  return { text, expression: parseExpression(text, at), at };
+  return parseFormula(text, () => placeOfAttribute(element, attribute));
 }
 
 class Builder {

@@ -1,10 +1,11 @@
 import { compileExpression, type Environment, type Evaluate, isDecimal, type Language } from '../expression/compile';
-import { entriesOf, Entry } from '../expression/members';
+import { entriesOf, Entry, lookalikeOf } from '../expression/members';
 import { doubleText, isTrue } from '../expression/operators';
 import type { Syntax } from '../sql/syntax';
 import { type ErrorCode, explain, Fault, MapperError } from '../support/errors';
 import { describeKind, isObject, listOf } from '../support/kinds';
 import type { Place } from '../support/place';
+import { namesIn, pastedFormulas, withoutParamsFallback } from './formula';
 import {
   type ChoiceNode,
   type ComputedValueNode,
@@ -26,6 +27,10 @@ export interface TemplateOptions extends Language {
   readonly nullableOnForEach: boolean;
   /** Whether a type handler makes this object one value. */
   hasHandler(value: object): boolean;
+  /** Warns of a mistake that MyBatis lets through, or throws. */
+  trap(code: ErrorCode, reason: string, at: Place): void;
+  /** Set when a faulty expression is only to fail once it is reached. It is told of each at load. */
+  readonly onFaultyExpression: ((error: MapperError) => void) | undefined;
 }
 
 export type Step = (scope: Scope) => void;
@@ -49,6 +54,7 @@ export class Compiler {
   readonly names: Names;
   private readonly bound = new Set<string>();
   private readonly decimals = new Set<string>();
+  private readonly pasted: ReadonlySet<Formula>;
   private readonly environment: Environment<Scope>;
 
   constructor(
@@ -70,7 +76,9 @@ export class Compiler {
       self: (scope) => scope.parameter,
       name: (name) => names.reader(name),
       isDecimal: (name) => this.decimals.has(name),
+      isDefined: (name) => names.definedTest(name),
     };
+    this.pasted = pastedFormulas(nodes);
   }
 
   sequence(nodes: readonly SqlNode[]): Step {
@@ -107,13 +115,12 @@ export class Compiler {
     }
   }
 
-  private formula<T>({ expression, text, at }: Formula, finish: (value: unknown) => T): (scope: Scope) => T {
-    let evaluate: Evaluate<Scope>;
-    try {
-      evaluate = compileExpression(expression, this.environment);
-    } catch (error) {
-      throw failure(error, `"${text}"`, at(), 'INVALID_EXPRESSION');
-    }
+  private formula<T>(formula: Formula, finish: (value: unknown) => T): (scope: Scope) => T {
+    const { text, at } = formula;
+    const compiled = this.compiled(formula);
+    const readsParams = this.pasted.has(formula) && this.names.localOf('params') === undefined;
+    const evaluate =
+      readsParams && namesIn(formula.expression).includes('params') ? withoutParamsFallback(compiled) : compiled;
     return (scope) => {
       try {
         return finish(evaluate(scope));
@@ -121,6 +128,20 @@ export class Compiler {
         throw failure(error, `"${text}"`, at());
       }
     };
+  }
+
+  private compiled({ expression, text, at, fault }: Formula): Evaluate<Scope> {
+    try {
+      if (fault) throw fault;
+      return compileExpression(expression, this.environment);
+    } catch (thrown) {
+      const error = failure(thrown, `"${text}"`, at(), 'INVALID_EXPRESSION');
+      if (!this.options.onFaultyExpression) throw error;
+      this.options.onFaultyExpression(error);
+      return () => {
+        throw error;
+      };
+    }
   }
 
   test(formula: Formula): (scope: Scope) => boolean {
@@ -136,7 +157,12 @@ export class Compiler {
 
   private reader(slot: Slot): Evaluate<Scope> {
     if (slot.mode === 'OUT') return () => null;
-    const read = this.names.pathReader(slot.path);
+    const read = this.names.pathReader(slot.path, (holder, name) => {
+      const lookalike = lookalikeOf(holder, name);
+      if (lookalike === undefined) return;
+      const reason = `#{${slot.property}} binds NULL, since the object has no "${name}". It has "${lookalike}".`;
+      this.options.trap('INVALID_PARAMETER', reason, slot.at);
+    });
     return (scope) => {
       try {
         return read(scope);

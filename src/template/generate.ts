@@ -4,6 +4,9 @@ import type { Compiler, Step } from './evaluate';
 import type { ChoiceNode, LoopNode, SqlNode } from './nodes';
 
 const BUILT_IN = [Array.prototype, Map.prototype, Set.prototype, Date.prototype, Buffer.prototype];
+/** A function may be a getter, and a promise a lazy property. */
+const IS_PLAIN =
+  'value !== undefined && typeof value !== "function" && (typeof value !== "object" || value === null || value.then === undefined)';
 const SPECIAL = ['_parameter', '_databaseId'];
 
 /**
@@ -26,7 +29,7 @@ export function generateSteps(nodes: readonly SqlNode[], compiler: Compiler): St
         (key) =>
           `value = typeof value === "object" && value !== null && Object.prototype[${key}] === undefined ? value[${key}] : undefined`,
       );
-    return `(${[`value = ${local === undefined ? 'root' : `locals[${local}]`}`, ...steps, 'value !== undefined && typeof value !== "function"'].join(', ')})`;
+    return `(${[`value = ${local === undefined ? 'root' : `locals[${local}]`}`, ...steps, IS_PLAIN].join(', ')})`;
   }
 
   function pathOf(node: Expression): string[] | undefined {

@@ -1,4 +1,5 @@
 import type { Expression } from '../expression/ast';
+import type { MapperError } from '../support/errors';
 import type { Place } from '../support/place';
 
 /** What `#{…}` says after its property. */
@@ -30,6 +31,8 @@ export interface Formula {
   readonly text: string;
   readonly expression: Expression;
   readonly at: () => Place;
+  /** Why it could not be parsed. The expression is then a stand-in. */
+  readonly fault?: MapperError;
 }
 
 export interface ValueNode {

@@ -1,9 +1,9 @@
-import { parseExpression } from '../expression/parse';
 import { type OpenRegion, RegionScanner } from '../sql/regions';
 import type { Syntax } from '../sql/syntax';
 import { MapperError } from '../support/errors';
 import { type Place, placeOfText } from '../support/place';
 import { ANGLE_TOKEN_BODY } from '../xml/parse';
+import { parseFormula } from './formula';
 import { COMMENT_END, COMMENT_START, SEAM, type Slot, type SqlNode, type SubstitutionNode } from './nodes';
 import { parseSlot } from './slot';
 import { parseGuard } from './substitution';
@@ -89,7 +89,7 @@ export class TextScanner {
   private substitution(content: string, at: Place): SubstitutionNode {
     const { source: text, identifier, allow } = parseGuard(content, () => at);
     const start = (): Place => placeOfText(at, text);
-    const formula = { text, expression: parseExpression(text, start), at: () => at };
+    const formula = { ...parseFormula(text, start), at: () => at };
     return { kind: 'substitution', formula, identifier, allow, enclosed: this.open !== undefined };
   }
 

@@ -1,6 +1,7 @@
 import type { Evaluate } from '../expression/compile';
-import { absent, MISSING, readIndex, readMember } from '../expression/members';
-import { Fault } from '../support/errors';
+import { absent, isDefined, MISSING, readIndex, readMember, readSettled } from '../expression/members';
+import { settled } from '../expression/promised';
+import { Fault, messageOf, TybatisError } from '../support/errors';
 import { ensure, isPlainObject, isScalar, isSet } from '../support/kinds';
 import type { PathStep } from './nodes';
 
@@ -50,6 +51,7 @@ export class Scope {
       this.named = given.byName;
       parameter = given.values.length === 1 ? given.values[0] : given.byName;
     }
+    parameter = settledParameter(parameter);
     this.parameter = parameter instanceof Lone ? parameter.value : (parameter ?? null);
     if (typeof parameter !== 'object') this.kind = 'scalar';
     else if (isPlainObject(parameter)) this.kind = 'object';
@@ -58,13 +60,26 @@ export class Scope {
     else this.kind = Array.isArray(parameter) || isSet(parameter) ? 'list' : 'object';
   }
 
+  /** Whether the caller gave a name a value, which may be null. */
+  has(name: string): boolean {
+    const { parameter, named, kind } = this;
+    if (named?.has(name)) return named.get(name) !== undefined;
+    if (kind === 'object') return isDefined(parameter, name) || (name === 'params' && !this.hasOwnParams);
+    return kind === 'scalar' ? parameter !== null : kind === 'list' && LIST_NAMES.includes(name);
+  }
+
+  /** Otherwise the name `params` stands for the whole parameter. */
+  get hasOwnParams(): boolean {
+    return this.named?.has('params') === true || readMember(this.parameter, 'params') !== MISSING;
+  }
+
   /** A name that the mapper itself has not bound. */
   read(name: string, strict: boolean): unknown {
     const { parameter, named, kind } = this;
-    if (named?.has(name)) return named.get(name) ?? null;
-    if (kind === 'object') {
+    if (named?.has(name)) return settled(named.get(name), name) ?? null;
+    if (kind === 'object' || (kind === 'scalar' && isPlainObject(parameter))) {
       const value = readMember(parameter, name);
-      if (value !== MISSING) return value;
+      if (value !== MISSING) return settled(value, name);
     }
     if (kind === 'scalar' || name === 'params' || (kind === 'list' && LIST_NAMES.includes(name))) return parameter;
     if (kind === 'object') return absent(parameter, name, strict);
@@ -72,6 +87,14 @@ export class Scope {
     throw new Fault(
       `there is no parameter "${name}". The known ones are ${known.join(', ')}${kind === 'list' ? `. Pass the list as { ${name}: … }, or use batch() to run the statement for each item` : ''}`,
     );
+  }
+}
+
+function settledParameter(parameter: unknown): unknown {
+  try {
+    return settled(parameter);
+  } catch (error) {
+    throw new TybatisError('INVALID_PARAMETER', `The parameter cannot be read: ${messageOf(error)}`);
   }
 }
 
@@ -105,19 +128,33 @@ export class Names {
     };
   }
 
-  pathReader([{ name }, ...steps]: readonly PathStep[]): Evaluate<Scope> {
+  definedTest(name: string): (scope: Scope) => boolean {
+    const local = this.locals.get(name);
+    return (scope) =>
+      (local !== undefined && scope.locals[local] !== undefined) || name === '_parameter' || scope.has(name);
+  }
+
+  /** `onAbsent` is told of each object that lacks the property which the path names. */
+  pathReader(
+    [{ name }, ...steps]: readonly PathStep[],
+    onAbsent: (holder: unknown, name: string) => void,
+  ): Evaluate<Scope> {
     const root = this.reader(name);
-    if (steps.length === 0) return root;
     const { strict } = this;
     const local = this.locals.get(name);
     return (scope) => {
       let value = root(scope);
-      // A lone scalar answers to a whole path, as it does to a name.
       const own = local !== undefined && scope.locals[local] !== undefined;
+      if (value === null && !own && scope.kind === 'object' && readMember(scope.parameter, name) === MISSING) {
+        onAbsent(scope.parameter, name);
+      }
+      if (steps.length === 0) return value;
+      // A lone scalar answers to a whole path, as it does to a name.
       if (!own && scope.kind === 'scalar' && isScalar(value)) return value;
       for (let index = 0; index < steps.length && value != null; index++) {
         const step = steps[index];
-        const next = step.indexed ? readStep(value, step.name) : readMember(value, step.name);
+        const next = step.indexed ? settled(readStep(value, step.name)) : readSettled(value, step.name);
+        if (next === MISSING) onAbsent(value, step.name);
         value = next === MISSING ? absent(value, step.name, strict) : next;
       }
       return value;

@@ -1,5 +1,7 @@
 import { type Dialect, WORD_CHARACTER } from '../sql/dialect';
+import { RegionScanner } from '../sql/regions';
 import type { Syntax } from '../sql/syntax';
+import { MapperError } from '../support/errors';
 import { NOT_A_LIST } from './evaluate';
 import {
   extractGaps,
@@ -121,6 +123,7 @@ class ShapeWriter {
   #substitution(node: SubstitutionNode, previous: SqlNode | undefined): string {
     const text = this.#options.decide(node) as string;
     this.#foreignSemicolon ||= text.includes(';');
+    if (!node.enclosed && !node.identifier) checkHasNoPlaceholder(text, node, this.#options.syntax);
     // In `orders${suffix}`, nothing is missing.
     const continuesWord = typeof previous === 'string' && WORD_CHARACTER.test(previous.slice(-1));
     if (text.trim() !== '' || continuesWord || node.enclosed) return text;
@@ -171,6 +174,16 @@ class ShapeWriter {
     if (mayWriteWhere(node, this.#options.syntax)) return GAP_MARKS.where;
     return opensNarrowingList(node) ? GAP_MARKS.list : GAP_MARKS.other;
   }
+}
+
+/** MyBatis would bind it, which lets text from outside choose what is read. MySQL would take it for a comment. */
+function checkHasNoPlaceholder(text: string, { formula }: SubstitutionNode, syntax: Syntax): void {
+  if (!text.includes('#{')) return;
+  new RegionScanner(syntax).feed(text, (kind, stretch) => {
+    if (kind === 'code' ? !stretch.includes('#{') : !stretch.startsWith('#{')) return;
+    const reason = `The text of \${${formula.text}} holds a #{…}, which is not bound there. Write the placeholder in the mapper itself.`;
+    throw new MapperError('INVALID_PARAMETER', reason, formula.at());
+  });
 }
 
 function isBlank(text: string): boolean {

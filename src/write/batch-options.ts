@@ -1,4 +1,5 @@
 import { CALL_RULES, type CallOptions } from '../bind/call-options';
+import { isBuiltIn } from '../expression/members';
 import { isObject } from '../support/kinds';
 import { checkOptions, flag } from '../support/options';
 
@@ -13,7 +14,7 @@ export interface BatchOptions extends CallOptions {
 }
 
 export function splitBatchOptions(options: BatchOptions | undefined): { merge: boolean; callOptions?: CallOptions } {
-  if (!isObject(options)) return { merge: true, callOptions: options };
+  if (!isObject(options) || isBuiltIn(options)) return { merge: true, callOptions: options };
   checkOptions('call option', options, { ...CALL_RULES, merge: flag });
   const { merge = true, ...callOptions }: BatchOptions = options;
   return { merge, callOptions };

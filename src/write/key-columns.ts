@@ -1,12 +1,12 @@
 import type { BoundCall, Query } from '../bind/call';
 import type { Connection, TableColumn } from '../driver/driver';
 import { onConnection } from '../execute/send';
+import { looseName } from '../expression/members';
 import { Labels } from '../hydrate/labels';
 import type { KeySpec } from '../mapper/model';
 import type { InsertCell, InsertLayout } from '../sql/insert';
 import type { Channel } from '../transaction/channel';
 import type { ResultSet } from '../values/column';
-import { looseName } from './select-key';
 
 /** The columns of an insert's table, or none if there is no such table. */
 export function columnsOfTable(

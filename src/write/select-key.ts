@@ -1,6 +1,6 @@
 import { bindCall } from '../bind/bind-call';
 import { type Call, innerCall } from '../bind/call';
-import { MISSING, readMember } from '../expression/members';
+import { looseName, MISSING, readMember } from '../expression/members';
 import type { SelectKey } from '../mapper/model';
 import { selectObjects } from '../read/select';
 import { MapperError } from '../support/errors';
@@ -30,9 +30,4 @@ export async function selectKeys(scope: Scope, call: Call, selectKey: SelectKey)
     if (value === MISSING) throw invalid(`has no column "${wanted}". Its columns are ${names.join(', ')}`);
     return value;
   });
-}
-
-/** The same for `user_id`, `userId` and `USERID`. */
-export function looseName(name: string): string {
-  return name.replaceAll('_', '').toLowerCase();
 }
