@@ -8,12 +8,11 @@ import type { Shape } from '../template/write';
 import { writerFor } from '../values/bind';
 import type { Convert } from '../values/column';
 import { withoutCallEscape } from './call-escape';
-import { typedText } from './typed-text';
+import { type ServerText, serverTextOf } from './typed-text';
 import { type LostFilter, lostFilterOf } from './where-guard';
 
 /** What is worked out once for each shape of a statement. */
-export interface Form {
-  readonly text: SqlText;
+export interface Form extends ServerText {
   readonly slots: readonly Slot[];
   /** For each slot, the turn of the outermost loop that wrote it, or -1. */
   readonly turns: readonly number[];
@@ -43,10 +42,9 @@ export function isOutSlot({ mode }: Slot): boolean {
 }
 
 function makeForm(shape: Shape, statement: Statement, catalog: Catalog): Form {
-  const plain = withoutCallEscape(shape);
-  const { parts, slots, escaped, resultSlot } = plain;
+  const { parts, slots, escaped, resultSlot } = withoutCallEscape(shape);
   const asWritten = new SqlText(joinParts(parts, catalog.dialect), catalog.syntax);
-  const text = typedText(asWritten, plain);
+  const { text, repeats, withoutRepeats } = serverTextOf(asWritten, slots);
   if (text.compound && shape.foreignSemicolon) {
     throw new TybatisError(
       'INVALID_PARAMETER',
@@ -62,6 +60,8 @@ function makeForm(shape: Shape, statement: Statement, catalog: Catalog): Form {
   }
   return {
     text,
+    repeats,
+    withoutRepeats,
     slots,
     turns: shape.turns,
     writers: writersOf(slots, catalog),

@@ -1,23 +1,15 @@
-import { isBytes, isDate } from '../support/kinds';
+import { isBytes } from '../support/kinds';
+import { boundKey } from '../values/bind';
 import type { Bound, ResultSet } from '../values/column';
 
 const CELL_BYTES = 16;
 const ROW_BYTES = 32;
 const SET_BYTES = 200;
 
-function typed(value: Bound): string {
-  if (typeof value === 'string') return `s${value.length}:${value}`;
-  if (typeof value !== 'object' || value === null) return `${(typeof value).slice(0, 2)}${value};`;
-  if (isDate(value)) return `d${value.getTime()};`;
-  return isBytes(value)
-    ? `x${value.length}:${Buffer.from(value).toString('latin1')}`
-    : `[${value.map(typed).join('')}]`;
-}
-
-/** The statement, its SQL and its values with their types: 1, '1', 1n and true are four keys. */
+/** The statement, its SQL and its values with their types. */
 export function cacheKey(statementId: string, sql: string, values: readonly Bound[]): string {
   let key = `${statementId}\0${sql.length}:${sql}`;
-  for (const value of values) key += typed(value);
+  for (const value of values) key += boundKey(value);
   return key;
 }
 

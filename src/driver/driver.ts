@@ -101,6 +101,8 @@ export interface Driver {
   readonly borrowedPoolSize?: number;
   /** A select of one text that differs between any two databases whose answers may differ. */
   readonly identitySql: string;
+  /** What it has learnt of the columns that values meet. DDL may outdate that. */
+  readonly targetTypes: { clear(): void };
   connect(): Promise<Connection>;
   diagnose(error: unknown): Diagnosis;
   /** Answers a plain read while a transaction holds the single connection, when that can be done. */

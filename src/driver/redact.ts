@@ -1,4 +1,5 @@
 import { isObject } from '../support/kinds';
+import { asShown } from '../values/bind';
 import type { Bound } from '../values/column';
 
 const HIDDEN = '…';
@@ -14,7 +15,8 @@ export function redact(message: string, sql: string, values: readonly Bound[]): 
     .replace(/^(invalid input [^:]*: )"[^]*"/, `$1"${HIDDEN}"`);
   if (values.length === 0) return text;
   const texts = new Set(
-    (values as unknown[])
+    values
+      .map(asShown)
       .flat(Infinity)
       .filter((value) => value !== null && !isObject(value))
       .map(String),

@@ -5,6 +5,8 @@ import type { Driver } from '../driver/driver';
 import type { SqlText } from '../sql/sql-text';
 import { TybatisError } from '../support/errors';
 import { checkOptions, flag, milliseconds } from '../support/options';
+import { asShown } from '../values/bind';
+import type { Bound } from '../values/column';
 
 /** What the `logger` option takes. A pino logger and the console both fit. */
 export interface Logger {
@@ -109,8 +111,8 @@ export class Observer {
     );
   }
 
-  start(id: string, { sql, effects }: SqlText, values: readonly unknown[]): Finish {
-    const shown = this.options.values ? { values } : undefined;
+  start(id: string, { sql, effects }: SqlText, values: readonly Bound[]): Finish {
+    const shown = this.options.values ? { values: values.map(asShown) } : undefined;
     const event: StatementEvent = {
       id,
       sql,

@@ -4,7 +4,7 @@ import { describeStatement } from '../mapper/model';
 import { placeholderAt } from '../sql/dialect';
 import { sqlText } from '../sql/sql-text';
 import { explain, TybatisError } from '../support/errors';
-import { toBound } from '../values/bind';
+import { asShown, toBound } from '../values/bind';
 import type { Bound } from '../values/column';
 
 type Run<T> = (call: BoundCall) => Promise<T>;
@@ -30,7 +30,7 @@ function viewOf({ statement, parameter, text, values }: BoundCall): PluginStatem
     kind: statement.kind,
     parameter,
     sql: text.sql,
-    values,
+    values: values.map(asShown),
     placeholder: (index) => placeholderAt(index, text.dialect),
   };
 }
@@ -43,9 +43,9 @@ function changed(call: BoundCall, change: Change): BoundCall {
   };
 }
 
-function bindPluginValue({ catalog, statement, text }: BoundCall, value: unknown): Bound {
+function bindPluginValue({ catalog, statement }: BoundCall, value: unknown): Bound {
   try {
-    return toBound(value, catalog.registry, text.dialect === 'postgresql');
+    return toBound(value, catalog.registry);
   } catch (error) {
     const [reason, cause] = explain(error);
     throw new TybatisError(

@@ -1,5 +1,6 @@
 import type { Call, Query } from '../bind/call';
 import { describeStatement } from '../mapper/model';
+import { words } from '../support/words';
 import type { Channel } from '../transaction/channel';
 import { tagsClearedBy } from './policy';
 
@@ -9,17 +10,19 @@ export interface SentWrite {
   readonly succeeded: boolean;
 }
 
+const CHANGES_TYPES = words('create alter drop rename use');
 const NO_TAGS: readonly string[] = [];
 
 /** Tells the caches of a write: at once outside a transaction, and otherwise when that commits. */
 export function recordWrite(channel: Channel, { call, query, succeeded }: SentWrite): Promise<void> | undefined {
-  const { caches, schema, observer } = channel.engine;
+  const { caches, schema, observer, driver } = channel.engine;
   const { transaction } = channel;
   const { effects } = query.text;
   const tags = caches.namespaces ? tagsClearedBy(call.statement, query.text) : NO_TAGS;
   const mayBeDdl = !effects.tables;
   channel.recordWrite();
   if (effects.writes && mayBeDdl) schema.clear();
+  if (CHANGES_TYPES.has(effects.verb)) driver.targetTypes.clear();
   for (const name of query.text.createdFunctions) call.catalog.syntax.functions.forget(name);
   if (!transaction) return caches.publishWrite(tags);
 

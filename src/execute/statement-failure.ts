@@ -1,6 +1,8 @@
-import type { Call, Query } from '../bind/call';
+import { bindFailure } from '../bind/bind-call';
+import { type Call, isBound, type Query } from '../bind/call';
 import type { Driver } from '../driver/driver';
 import { redact } from '../driver/redact';
+import { UnboundValue } from '../driver/target-types';
 import { describeStatement } from '../mapper/model';
 import { DatabaseError, type ErrorCode, messageOf, TybatisError } from '../support/errors';
 import { Interruption } from '../transaction/time-limits';
@@ -28,6 +30,7 @@ interface Explanation {
 /** The error for what a driver threw, or for a time limit: it names the statement and shows its SQL. */
 export function statementFailure(thrown: unknown, failed: FailedStatement): TybatisError {
   if (thrown instanceof TybatisError) return thrown;
+  if (thrown instanceof UnboundValue) return unboundFailure(thrown, failed);
   const { statement } = failed.call;
   const { sql } = failed.query.text;
   const { code, reason, hint, cause, unanswered } =
@@ -38,6 +41,14 @@ export function statementFailure(thrown: unknown, failed: FailedStatement): Tyba
   if (outcomeUnknown) lines.push('The write may or may not have been stored.');
   lines.push(`SQL: ${shown(sql)}`);
   return new DatabaseError(code, lines.join('\n  '), { cause, statementId: statement.id, sql, outcomeUnknown });
+}
+
+/** The SQL that was sent may have been made of the call's, so the placeholder is found by its value. */
+function unboundFailure(error: UnboundValue, { call, query }: FailedStatement): TybatisError {
+  const slot = isBound(call) ? call.form.slots[call.values.indexOf(query.values[error.slot])] : undefined;
+  if (slot) return bindFailure(error, slot);
+  const message = `${describeStatement(call.statement)}: its value number ${error.slot + 1} cannot be bound: ${error.message}.`;
+  return new TybatisError('INVALID_PARAMETER', message);
 }
 
 function explainInterruption({ code, message, cause, abandoned }: Interruption): Explanation {

@@ -1,12 +1,13 @@
 import { isBytes, isDate, isObject } from '../support/kinds';
 import type { Row } from '../values/column';
+import { timeKey } from '../values/exact-dates';
 
 /** Text that is the same for equal values, also when one is a number and the other its digits. */
 export function keyText(value: unknown): string {
   if (!isObject(value)) return String(value);
   if (isBytes(value)) return Buffer.from(value).toString('latin1');
   return isDate(value)
-    ? String(value.getTime())
+    ? timeKey(value)
     : JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item));
 }
 

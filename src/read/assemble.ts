@@ -51,6 +51,10 @@ function noPlans(): KnownPlan[] {
 function sameColumns(left: readonly Column[], right: readonly Column[]): boolean {
   if (left === right) return true;
   const same = (a: Column, b: Column): boolean =>
-    a.name === b.name && a.kind === b.kind && a.typeName === b.typeName && a.scale === b.scale;
+    a.name === b.name &&
+    a.kind === b.kind &&
+    a.typeName === b.typeName &&
+    a.scale === b.scale &&
+    a.computedBits === b.computedBits;
   return left.length === right.length && left.every((column, at) => same(column, right[at]));
 }

@@ -1,6 +1,8 @@
 import type { Link } from '../hydrate/plan';
 import type { Mapping, NestedSelect, ResultMap, Statement } from '../mapper/model';
 import { MapperError } from '../support/errors';
+import { isPlainObject } from '../support/kinds';
+import { Lone } from '../template/scope';
 
 // A link is a property that a nested select or a later result set fills.
 
@@ -55,7 +57,10 @@ export function selectOf({ mapping }: Link): NestedSelect {
 /** The parameter of a link's select, from the values of its key columns. */
 export function linkParameter(link: Link, values: readonly unknown[]): unknown {
   const { keys } = selectOf(link);
-  return keys[0].name === undefined ? values[0] : Object.fromEntries(keys.map(({ name }, at) => [name, values[at]]));
+  if (keys[0].name !== undefined) return Object.fromEntries(keys.map(({ name }, at) => [name, values[at]]));
+  // An array or JSON from one column is one value, and answers to any name.
+  const isStructured = Array.isArray(values[0]) || isPlainObject(values[0]);
+  return isStructured && !selectOf(link).batch ? new Lone(values[0]) : values[0];
 }
 
 /** What a link's property is set to: a list for a collection, and one object or null for an association. */

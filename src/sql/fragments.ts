@@ -1,3 +1,4 @@
+import { ensure } from '../support/kinds';
 import { type Dialect, joinParts } from './dialect';
 import type { Span } from './outline/nodes';
 import type { Token } from './tokens';
@@ -38,6 +39,7 @@ export function fragmentOf(sql: string, placeholders: readonly Placeholder[], ra
 
 /** The SQL of a fragment with its placeholders numbered anew, and the old position of each one's value. */
 export function sqlOfFragment(fragment: SqlFragment, dialect: Dialect): { sql: string; slots: number[] } {
+  if (dialect === 'postgresql') return numberedSql(fragment);
   const parts = [''];
   const slots: number[] = [];
   for (const item of fragment) {
@@ -49,6 +51,14 @@ export function sqlOfFragment(fragment: SqlFragment, dialect: Dialect): { sql: s
     }
   }
   return { sql: joinParts(parts, dialect), slots };
+}
+
+/** A value that stands twice keeps one number, since PostgreSQL tells expressions apart by those. */
+function numberedSql(fragment: SqlFragment): { sql: string; slots: number[] } {
+  const numbers = new Map<number, number>();
+  const spell = (slot: number): string => `$${ensure(numbers, slot, () => numbers.size + 1)}`;
+  const sql = fragment.map((item) => (typeof item === 'string' ? item : spell(item))).join('');
+  return { sql, slots: [...numbers.keys()] };
 }
 
 /** The index of the first of the sorted `items` whose offset is at least `offset`, or their number. */

@@ -48,7 +48,7 @@ export function orderingOf(outline: Outline, query: QueryBlock): Ordering | unde
   return { range: rangeOf(tokens, withKeywords(orderBy)), endOfItems: tokens[lastItem.end - 1].end, terms: orderTerms };
 }
 
-function splitDirection(tokens: readonly Token[], { start, end }: Span): { value: Span; direction: string } {
+export function splitDirection(tokens: readonly Token[], { start, end }: Span): { value: Span; direction: string } {
   let last = end;
   if (last - start > 2 && tokens[last - 2].keyword === 'nulls') last -= 2;
   if (last - start > 1 && ['asc', 'desc'].includes(tokens[last - 1].keyword)) last--;

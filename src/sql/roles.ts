@@ -1,7 +1,7 @@
 import { words } from '../support/words';
 import { TAKES_ANY_TYPE } from './function-names';
 import type { Outline } from './outline/nodes';
-import { isName, type Token } from './tokens';
+import { endOfName, isName, type Token } from './tokens';
 
 /**
  * What tells the database a bound value's type:
@@ -15,35 +15,60 @@ export type Role = 'column' | 'arithmetic' | 'result' | 'operand' | 'untyped';
 
 export const COMPARISONS = words('= <> != < > <= >= <=> like ilike between');
 const ARITHMETIC = words('+ - * / % div mod ^ & |');
+const GIVES_RESULT = words('then else select');
 
-export function rolesOf({ tokens, statements }: Outline): Role[] {
+/** By the position of the value. */
+export function rolesOf({ tokens, statements, syntax }: Outline): Role[] {
   const roles: Role[] = [];
   const insertedRows = statements.flatMap((statement) => (statement.kind === 'insert' ? statement.rows : []));
   for (const { start, end } of insertedRows.flatMap(({ cells }) => cells)) {
     if (end - start === 1 && tokens[start].kind === 'placeholder') roles[tokens[start].slot] = 'column';
   }
-  tokens.forEach((token, index) => {
-    if (token.kind === 'placeholder') roles[token.slot] ??= roleAt(tokens, index);
+  tokens.forEach(({ kind, slot }, at) => {
+    if (kind !== 'placeholder') return;
+    // Only PostgreSQL gives a value the type of the other arguments.
+    const takesColumnType = syntax.dialect === 'postgresql' && fallsBackOnItsColumn(tokens, at);
+    roles[slot] ??= takesColumnType ? 'column' : roleAt(tokens, at);
   });
   return roles;
 }
 
-function roleAt(tokens: readonly Token[], index: number): Role {
-  const before = tokens[index - 1]?.key;
-  const after = tokens[index + 1]?.key;
-  const owner = tokens[tokens[index].parent - 1]?.key;
-  const alone = (before === '(' || before === ',') && (after === ')' || after === ',');
-  const typed = (token: Token | undefined): boolean => isName(token) || token?.key === ')';
-  if (after === '::' || (alone && owner === 'in')) return 'column';
-  if (after === 'is' || (alone && TAKES_ANY_TYPE.has(owner))) return 'untyped';
+function roleAt(tokens: readonly Token[], at: number): Role {
+  const before = tokens[at - 1]?.key;
+  const after = tokens[at + 1]?.key;
+  const bracketOwner = tokens[tokens[at].parent - 1]?.key;
+  const startsItem = before === '(' || before === ',';
+  const isWholeItem = startsItem && (after === ')' || after === ',');
+  if (after === '::' || (isWholeItem && bracketOwner === 'in')) return 'column';
+  if (after === 'is' || (isWholeItem && TAKES_ANY_TYPE.has(bracketOwner))) return 'untyped';
   if (ARITHMETIC.has(before) || ARITHMETIC.has(after)) return 'arithmetic';
   if (before === '||' || after === '||') return 'operand';
-  if (COMPARISONS.has(before)) return typed(tokens[index - 2]) ? 'column' : 'operand';
-  if (before === 'and' && tokens[index - 3]?.key === 'between') return 'column';
-  if (COMPARISONS.has(after)) return typed(tokens[index + 2]) ? 'column' : 'operand';
-  const { parent } = tokens[index];
-  const inCall = isName(tokens[parent - 1]) && owner !== 'values' && tokens[parent + 1].key !== 'select';
-  return ['then', 'else', 'select'].includes(before) || (!inCall && (before === '(' || before === ','))
-    ? 'result'
-    : 'operand';
+  if (COMPARISONS.has(before)) return hasType(tokens[at - 2]) ? 'column' : 'operand';
+  if (isUpperBound(tokens, at)) return 'column';
+  if (COMPARISONS.has(after)) return hasType(tokens[at + 2]) ? 'column' : 'operand';
+  return GIVES_RESULT.has(before) || (startsItem && !isArgument(tokens, at)) ? 'result' : 'operand';
+}
+
+/** A column, a call or a subquery, as opposed to a literal or another placeholder. */
+function hasType(token: Token | undefined): boolean {
+  return isName(token) || token?.key === ')';
+}
+
+/** As in `between x and ?`. */
+function isUpperBound(tokens: readonly Token[], at: number): boolean {
+  return tokens[at - 1]?.key === 'and' && tokens[at - 3]?.key === 'between';
+}
+
+function isArgument(tokens: readonly Token[], at: number): boolean {
+  const { parent } = tokens[at];
+  const owner = tokens[parent - 1] as Token | undefined;
+  return isName(owner) && owner?.key !== 'values' && tokens[parent + 1].key !== 'select';
+}
+
+/** As in `price = coalesce(?, price)`. */
+function fallsBackOnItsColumn(tokens: readonly Token[], at: number): boolean {
+  const [column, equals, call, open] = tokens.slice(Math.max(at - 4, 0), at);
+  if (equals?.key !== '=' || call?.key !== 'coalesce' || open?.key !== '(' || tokens[at + 1]?.key !== ',') return false;
+  const last = endOfName(tokens, at + 2);
+  return isName(column) && last + 1 === open.close && tokens[last].text.toLowerCase() === column.text.toLowerCase();
 }

@@ -5,10 +5,10 @@ import type { Dialect } from './dialect';
 import { type Effects, effectsOf, type TextEffects, textEffectsOf } from './effects';
 import { type Filter, filtersIn } from './filters';
 import {
-  type SqlFragment,
   fragmentOf,
   type Placeholder,
   placeholdersIn,
+  type SqlFragment,
   sqlOfFragment,
   type TextRange,
 } from './fragments';
@@ -21,6 +21,7 @@ import { Reader } from './outline/reader';
 import { type QueryLayout, queryLayoutOf } from './query-layout';
 import { type Role, rolesOf } from './roles';
 import type { Syntax } from './syntax';
+import { type Probe, probesOf } from './targets';
 
 /** One statement of a text that holds several, with the positions of its values in the whole. */
 export interface Piece {
@@ -41,6 +42,8 @@ export class SqlText {
   readonly insert: InsertLayout | undefined;
   readonly filters: readonly Filter[];
   readonly roles: readonly Role[];
+  /** How to learn which columns its values meet. PostgreSQL needs none. */
+  readonly probes: readonly Probe[];
   readonly returning: boolean;
   /** It holds several statements. */
   readonly compound: boolean;
@@ -70,6 +73,7 @@ export class SqlText {
     this.filters = filtersIn(outline);
     // A procedure declares the types of its parameters.
     this.roles = rolesOf(outline).map((role) => (this.written.verb === 'call' ? 'column' : role));
+    this.probes = syntax.dialect === 'postgresql' ? [] : probesOf(outline);
     this.returning = statements.some((statement) => returnsRows(outline, statement));
     this.compound = statements.length > 1;
     this.aliases = syntax.dialect === 'postgresql' ? labelsAsWritten(outline) : undefined;

@@ -1,8 +1,9 @@
 import { Fault } from '../support/errors';
-import { describeKind, isBytes, isDate, isObject, listOf } from '../support/kinds';
-import type { Bound, Convert } from './column';
+import { describeKind, isBytes, isDate, isObject, isPlainObject, listOf } from '../support/kinds';
+import { type Bound, type Convert, JsonText } from './column';
 import { narrowInteger } from './decode';
-import { stringifyJson } from './json';
+import { copyDate, exactnessOf } from './exact-dates';
+import { jsonToStore, parseJson, sourceOfJson, stringifyJson } from './json';
 import type { TypeHints, TypeRegistry } from './registry';
 import type { Scalar } from './scalars';
 import type { Zone } from './zone';
@@ -21,21 +22,21 @@ function scalarWriter(scalar: Scalar | undefined, zone: Zone): Convert | undefin
       return (value) => (isObject(value) || Number.isNaN(value) ? value : String(value));
     case 'int':
     case 'long':
-      return (value) =>
-        typeof value === 'boolean'
-          ? Number(value)
-          : typeof value === 'string' && /^-?(0|[1-9]\d{0,17})$/.test(value)
-            ? narrowInteger(value)
-            : value;
+      return asInteger;
     case 'date':
       return (value) => (isDate(value) ? zone.write(checked(value)).slice(0, 10) : value);
     case 'time':
       return (value) => (isDate(value) ? zone.write(checked(value)).slice(11) : value);
     case 'json':
-      return (value) => stringifyJson(value);
+      return jsonToStore;
     default:
       return undefined;
   }
+}
+
+function asInteger(value: unknown): unknown {
+  if (typeof value === 'boolean') return Number(value);
+  return typeof value === 'string' && /^-?(0|[1-9]\d{0,17})$/.test(value) ? narrowInteger(value) : value;
 }
 
 /** What a placeholder's options do to its value; `undefined` when they do nothing. */
@@ -55,28 +56,55 @@ export function writerFor(hints: TypeHints, registry: TypeRegistry): Convert | u
 
 function checked(date: Date): Date {
   const year = date.getUTCFullYear();
-  if (year >= 1 && year <= 9999) return new Date(date.getTime());
+  if (year >= 1 && year <= 9999) return copyDate(date);
   throw new Fault(Number.isNaN(year) ? 'it is an invalid Date' : 'it is a Date outside the years 1 to 9999');
 }
 
-/** A value as it can be sent, or a Fault that says why it cannot. `arrays` says whether the database has them. */
-export function toBound(value: unknown, registry: TypeRegistry, arrays: boolean, handled = false): Bound {
+/** A value as it can be sent, or a Fault that says why it cannot. */
+export function toBound(value: unknown, registry: TypeRegistry): Bound {
+  const handler = isObject(value) ? registry.handlerOfValue(value) : undefined;
+  return unhandledToBound(handler?.toDatabase ? handler.toDatabase(value) : value, registry);
+}
+
+function unhandledToBound(value: unknown, registry: TypeRegistry): Bound {
   if (typeof value === 'string' || typeof value === 'boolean' || typeof value === 'bigint') return value;
   if (value == null) return null;
   if (typeof value === 'number') {
     if (Number.isFinite(value)) return value;
     throw new Fault(`it is ${Number.isNaN(value) ? 'NaN' : 'infinite'}, which the databases would not store alike`);
   }
-  const handler = isObject(value) && !handled ? registry.handlerOfValue(value) : undefined;
-  if (handler?.toDatabase) return toBound(handler.toDatabase(value), registry, arrays, true);
   if (isDate(value)) return checked(value);
   if (isBytes(value)) return value;
-  const items = listOf(value);
-  if (items && arrays) return items.map((item) => toBound(item, registry, arrays));
-  const advice = items
-    ? 'Write in (#{…}) or <foreach> for a list of values, or add typeHandler=json'
-    : typeof (value as PromiseLike<unknown>).then === 'function'
-      ? 'Is an await missing?'
+  if (isPlainObject(value)) return new JsonText(jsonToStore(value));
+  const items = listOf(value)?.map((item) => toBound(item, registry));
+  if (items) return new JsonText(sourceOfJson(value) ?? `[${items.map(itemAsJson).join(',')}]`, items);
+  const isPromise = typeof (value as PromiseLike<unknown>).then === 'function';
+  throw new Fault(isPromise ? 'it is a promise. Is an await missing?' : noHandlerFor(describeKind(value)));
+}
+
+function itemAsJson(item: Bound): string {
+  return item instanceof JsonText ? item.text : stringifyJson(item);
+}
+
+export function noHandlerFor(kind: string): string {
+  const advice =
+    kind === 'an array'
+      ? 'Write in (#{…}) or <foreach> for a list of values, or add typeHandler=json'
       : 'Name one of its properties, add typeHandler=json, or register a type handler for it';
-  throw new Fault(`it is ${describeKind(value)}, which has no type handler. ${advice}`);
+  return `it is ${kind}, which has no type handler. ${advice}`;
+}
+
+/** A bound value as plugins and logs are shown it. */
+export function asShown(value: Bound): unknown {
+  if (!(value instanceof JsonText)) return value;
+  return value.items ? value.items.map(asShown) : parseJson(value.text);
+}
+
+/** Text that is the same for two values just when the database gets the same: 1, '1', 1n and true are four. */
+export function boundKey(value: Bound): string {
+  if (typeof value === 'string') return `s${value.length}:${value}`;
+  if (typeof value !== 'object' || value === null) return `${(typeof value).slice(0, 2)}${value};`;
+  if (isDate(value)) return `d${value.getTime()}${JSON.stringify(exactnessOf(value)) ?? ''};`;
+  if (isBytes(value)) return `x${value.length}:${Buffer.from(value).toString('latin1')}`;
+  return value.items ? `[${value.items.map(boundKey).join('')}]` : `j${value.text.length}:${value.text}`;
 }

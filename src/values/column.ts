@@ -24,6 +24,8 @@ export interface Column {
   readonly itemKind?: ColumnKind;
   /** The declared digits after a decimal's point, where the database does not write them. */
   readonly scale?: number;
+  /** For a BIT that MySQL has computed, its width in bytes. It may then send the digits of its number. */
+  readonly computedBits?: number;
   /** Any value can be in it, whatever its kind says. That is SQLite. */
   readonly loose?: boolean;
 }
@@ -39,8 +41,27 @@ export interface ResultSet {
   readonly rows: readonly Row[];
 }
 
+/** A plain object or an array. A JSON column takes its text, and an array of PostgreSQL's its items. */
+export class JsonText {
+  readonly text: string;
+  readonly items: readonly Bound[] | undefined;
+
+  constructor(text: string, items?: readonly Bound[]) {
+    this.text = text;
+    this.items = items;
+  }
+
+  get kind(): 'an array' | 'an object' {
+    return this.items ? 'an array' : 'an object';
+  }
+
+  toString(): string {
+    return this.text;
+  }
+}
+
 /** A value that a driver can send. */
-export type Bound = null | string | number | bigint | boolean | Date | Uint8Array | readonly Bound[];
+export type Bound = null | string | number | bigint | boolean | Date | Uint8Array | JsonText;
 
 /** Converts a value that is not null. */
 export type Convert = (value: unknown) => unknown;

@@ -1,6 +1,7 @@
 import { Fault } from '../support/errors';
 import { describeKind, isBytes, isObject } from '../support/kinds';
 import type { Column, ColumnKind, Convert } from './column';
+import { withExactness } from './exact-dates';
 import { parseJson } from './json';
 import type { Zone } from './zone';
 
@@ -40,15 +41,39 @@ export const isClockTime = (value: unknown, { kind, loose }: Column): value is n
 export function dateReader(zone: Zone, column: Column): Convert {
   return (value) => {
     if (isClockTime(value, column)) return zone.instantOf(value);
-    if (typeof value === 'string') return zone.read(value);
+    if (typeof value === 'string') {
+      const date = zone.read(value);
+      return date && column.loose && !isUsualSpelling(value) ? withExactness(date, { text: value }) : date;
+    }
     throw new Fault(
       `it holds ${describeKind(value)}, not a date as text; read it with javaType="long" or a type handler`,
     );
   };
 }
 
+/** As `Zone.write` would spell it. */
+function isUsualSpelling(text: string): boolean {
+  if (text[10] !== ' ') return false;
+  return text.length === 19 || (text.length === 23 && text[19] === '.' && /\d$/.test(text) && !text.endsWith('000'));
+}
+
+/** Of a computed BIT, MySQL sends now its bytes and now the digits of its number. */
+function computedBitsReader(width: number): Convert {
+  return (value) => {
+    const digits = Buffer.from(value as Uint8Array).toString('latin1');
+    if (!/^(0|[1-9]\d*)$/.test(digits)) return copy(value);
+    if (digits.length === width) throw new Fault('MySQL does not say how it sent this computed BIT; select it + 0');
+    return Buffer.from(
+      BigInt(digits)
+        .toString(16)
+        .padStart(2 * width, '0'),
+      'hex',
+    );
+  };
+}
+
 /** The shortest decimal that means the same 32-bit float, so that a stored 1.1 comes back as 1.1. */
-function shortestFloat(value: unknown): unknown {
+export function shortestFloat(value: unknown): unknown {
   for (let digits = 6; digits <= 9; digits++) {
     const short = Number((value as number).toPrecision(digits));
     if (Math.fround(short) === value) return short;
@@ -110,10 +135,12 @@ export function decoderFor(
     case 'datetime':
       return dateReader(options.zone, column);
     case 'boolean':
-      return toBoolean;
+      // A BIT(1) is 0 or 1, whether as a byte or as a digit.
+      return column.computedBits ? (value) => ((value as Uint8Array)[0] & 1) === 1 : toBoolean;
     case 'json':
       return (value) => (typeof value === 'string' ? parseJson(value) : loosely(value));
     case 'binary':
+      if (column.computedBits) return computedBitsReader(column.computedBits);
       return (value) => (typeof value === 'string' ? Buffer.from(value) : loosely(value));
     case 'array': {
       const item = decoderFor(column, options, column.itemKind ?? 'text');

@@ -93,7 +93,9 @@ export function scalarReader(scalar: Scalar, column: Column, options: DecodeOpti
 function readerOf(scalar: Scalar, column: Column, options: DecodeOptions): Convert | undefined {
   const natural = decoderFor(column, options);
   const decoded: Convert =
-    natural && ['float32', 'decimal', 'boolean', 'date'].includes(column.kind) ? natural : (value) => value;
+    natural && (column.computedBits || ['float32', 'decimal', 'boolean', 'date'].includes(column.kind))
+      ? natural
+      : (value) => value;
   const unlessNull =
     (convert: Convert): Convert =>
     (value) => {
@@ -118,7 +120,7 @@ function readerOf(scalar: Scalar, column: Column, options: DecodeOptions): Conve
     case 'decimal':
       return unlessNull(decoderFor({ ...column, loose: true }, options, 'decimal') as Convert);
     case 'boolean':
-      return toBoolean;
+      return column.computedBits ? unlessNull(toBoolean) : toBoolean;
     case 'datetime':
       return dateReader(options.zone, column);
     case 'date':
@@ -126,6 +128,7 @@ function readerOf(scalar: Scalar, column: Column, options: DecodeOptions): Conve
     case 'time':
       return (value) => text(value).replace(/^\d{4}-\d\d-\d\d[ T]/, '');
     case 'bytes':
+      if (column.computedBits && column.kind === 'binary') return natural;
       return (value) => Buffer.from(isBytes(value) ? value : String(value));
     case 'json':
       return (value) => parseJson(text(value));

@@ -1,4 +1,5 @@
 import { Fault } from '../support/errors';
+import { exactnessOf, withExactness } from './exact-dates';
 
 const MINUTE = 60_000;
 const DAY = 86_400_000;
@@ -26,6 +27,12 @@ export function wallClockTime(year: number, month: number, day: number, seconds:
 export function wallClockText(time: number): string {
   const iso = new Date(time).toISOString();
   return `${iso.slice(0, 10)} ${iso.slice(11, iso.endsWith('.000Z') ? 19 : 23)}`;
+}
+
+function offsetText(offset: number): string {
+  const seconds = Math.abs(offset) / 1000;
+  const text = `${offset < 0 ? '-' : '+'}${twoDigits(Math.floor(seconds / 3600))}:${twoDigits(Math.floor(seconds / 60) % 60)}`;
+  return seconds % 60 ? `${text}:${twoDigits(seconds % 60)}` : text;
 }
 
 /** The zone in which the database's wall-clock times are meant. The process's own zone is never used. */
@@ -77,21 +84,27 @@ export class Zone {
 
   /** Such as `+08:00`. */
   offsetTextAt(time: number): string {
-    const offset = this.offsetAt(time);
-    const seconds = Math.abs(offset) / 1000;
-    const text = `${offset < 0 ? '-' : '+'}${twoDigits(Math.floor(seconds / 3600))}:${twoDigits(Math.floor(seconds / 60) % 60)}`;
-    return seconds % 60 ? `${text}:${twoDigits(seconds % 60)}` : text;
+    return offsetText(this.offsetAt(time));
+  }
+
+  /** The offset that goes with what `write` gives. */
+  offsetTextOf(date: Date): string {
+    return offsetText(this.wallClock(date).getTime() - date.getTime());
   }
 
   /** A Date whose UTC fields show this zone's wall clock. */
   wallClock(date: Date): Date {
+    const skipped = this.format && exactnessOf(date)?.skipped;
+    if (skipped?.zone === this.name) return new Date(skipped.wallClock);
     const offset = this.offsetAt(date.getTime());
     return offset === 0 ? date : new Date(date.getTime() + offset);
   }
 
-  /** `2024-02-29 10:30:00`, with milliseconds only when there are some, as SQLite's own timestamps are written. */
+  /** `2024-02-29 10:30:00`, with a fraction only when there is one, as SQLite's own timestamps are written. */
   write(date: Date): string {
-    return wallClockText(this.wallClock(date).getTime());
+    const text = wallClockText(this.wallClock(date).getTime());
+    const micros = exactnessOf(date)?.micros;
+    return micros ? `${text}${text.includes('.') ? '' : '.000'}${String(micros).padStart(3, '0')}` : text;
   }
 
   /** MySQL's zero date is null. An offset in the text wins over the zone. */
@@ -114,7 +127,10 @@ export class Zone {
       Number((match?.[7] ?? '').padEnd(3, '0').slice(0, 3));
     if (!match || Number.isNaN(time))
       throw new Fault('it does not hold a date that a Date can show; read it with javaType="string"');
-    return match[8] ? new Date(time - (match[9] === '-' ? -1 : 1) * seconds(10) * 1000) : this.instantOf(time);
+    const sign = match[9] === '-' ? -1 : 1;
+    const date = match[8] ? new Date(time - sign * seconds(10) * 1000) : this.instantOf(time);
+    const micros = Number((match[7] ?? '').padEnd(6, '0').slice(3, 6));
+    return micros === 0 ? date : withExactness(date, { micros });
   }
 
   /** Of a time that the clocks show twice, the earlier. */
@@ -123,6 +139,7 @@ export class Zone {
     const before = this.offsetAt(wallClock - DAY);
     if (this.offsetAt(wallClock - before) === before) return new Date(wallClock - before);
     const after = this.offsetAt(wallClock + DAY);
-    return new Date(wallClock - (this.offsetAt(wallClock - after) === after ? after : before));
+    if (this.offsetAt(wallClock - after) === after) return new Date(wallClock - after);
+    return withExactness(new Date(wallClock - before), { skipped: { zone: this.name, wallClock } });
   }
 }

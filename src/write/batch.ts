@@ -82,7 +82,10 @@ function withRowRepeated(single: SqlText, count: number): SqlText {
   const last = lastRepeated.get(single);
   if (last?.count === count) return last.text;
   const { range } = single.insert?.repeatableRow as RepeatableRow;
-  const rows = joinFragments(Array<SqlFragment>(count).fill(single.fragment(range)), ', ');
+  const row = single.fragment(range);
+  const rowAt = (_: unknown, at: number): SqlFragment =>
+    row.map((item) => (typeof item === 'string' ? item : item + at * single.roles.length));
+  const rows = joinFragments(Array.from({ length: count }, rowAt), ', ');
   const text = sqlText(sqlOfFragment([single.sql.slice(0, range.from), ...rows], single.dialect).sql, single.syntax);
   lastRepeated.set(single, { count, text });
   return text;

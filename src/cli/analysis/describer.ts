@@ -1,5 +1,5 @@
 import { withoutCallEscape } from '../../bind/call-escape';
-import { typedText } from '../../bind/typed-text';
+import { serverTextOf } from '../../bind/typed-text';
 import type { DescribedColumn, TableColumn } from '../../driver/driver';
 import { joinParts } from '../../sql/dialect';
 import { SqlText } from '../../sql/sql-text';
@@ -44,9 +44,8 @@ export class Describer {
 
   async describe(shape: Shape): Promise<Described> {
     const { syntax } = this.database;
-    const plain = withoutCallEscape(shape);
-    const { parts, slots } = plain;
-    const text = typedText(new SqlText(joinParts(parts, syntax.dialect), syntax), plain);
+    const { parts, slots } = withoutCallEscape(shape);
+    const { text } = serverTextOf(new SqlText(joinParts(parts, syntax.dialect), syntax), slots);
     let verdict: Verdict | undefined;
     for (const piece of text.compound ? text.pieces.map((each) => each.text) : [text]) {
       const own = await ensure(this.verdicts, piece.sql, () => this.judge(piece));

@@ -19,6 +19,7 @@ export interface Field {
 
 const NOT_NULL = 1;
 export const UNSIGNED = 32;
+const BINARY = 128;
 const ENUM = 256;
 const BINARY_CHARSET = 63;
 
@@ -68,7 +69,9 @@ export function columnOf(field: Field): Column {
   const stringType = field.flags & ENUM ? 'enum' : field.characterSet === BINARY_CHARSET ? 'blob' : 'varchar';
   const typeName =
     field.extendedFormat === 'json' ? 'json' : (TYPE_NAMES[field.columnType] ?? field.extendedTypeName ?? stringType);
-  return { name: field.label ?? field.name, kind: kindOf(typeName, field.columnLength), typeName };
+  const column = { name: field.label ?? field.name, kind: kindOf(typeName, field.columnLength), typeName };
+  const isComputedBit = typeName === 'bit' && field.flags & BINARY;
+  return isComputedBit ? { ...column, computedBits: Math.ceil(field.columnLength / 8) } : column;
 }
 
 export function describedColumnOf(field: Field): DescribedColumn {
@@ -85,7 +88,7 @@ export function fieldSignature({ columnType, characterSet, columnLength, extende
   return (
     (characterSet << 16) |
     (columnType << 8) |
-    (flags & UNSIGNED) |
+    (flags & (UNSIGNED | BINARY)) |
     (columnLength === 1 ? 2 : 0) |
     (extendedFormat === 'json' ? 1 : 0)
   );

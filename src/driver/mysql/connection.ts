@@ -1,12 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import { TypedParameter } from 'mysql2';
 import { hidesCode } from '../../sql/regions';
 import { type SqlText, sqlText } from '../../sql/sql-text';
 import { defaultSyntax, type Syntax } from '../../sql/syntax';
-import { isDate } from '../../support/kinds';
 import { words } from '../../support/words';
-import type { Bound, ResultSet, Row } from '../../values/column';
-import type { Zone } from '../../values/zone';
+import type { Bound, Column, ResultSet, Row } from '../../values/column';
 import type {
   Connection,
   DescribedColumn,
@@ -16,14 +13,17 @@ import type {
   TableColumn,
   TransactionMode,
 } from '../driver';
+import { NO_TARGETS, probeTargets, type TargetColumns } from '../probe';
+import { dependOnTargets, type TargetTypes } from '../target-types';
 import { mysqlInsertsPlainly, readMysqlSyntax } from './catalog';
 import { columnOf, describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } from './columns';
+import { encodeValues, type Encoding } from './encode';
 import { type Callback, type Header, type NativeConnection, type NativeStatement, query } from './native';
 import { Prepared } from './prepared';
 import { MysqlStream } from './stream';
 
-export interface MysqlHost {
-  readonly zone: Zone;
+export interface MysqlHost extends Encoding {
+  readonly targetTypes: TargetTypes<TargetColumns>;
   readonly maxStatements: number;
   kill(threadId: number): Promise<void>;
   /** Ends the connection, or gives it back to the pool that it was borrowed from. */
@@ -35,10 +35,10 @@ const AUTOCOMMIT = 2;
 const NO_BACKSLASH_ESCAPES = 512;
 const PS_MULTI_RESULTS = 0x40000;
 const NO_SUCH_TABLE = 1146;
+const QUERY_INTERRUPTED = 1317;
 const TOO_MANY_STATEMENTS = 1461;
 const WORTH_PREPARING = words('select insert update delete replace call values table');
 const NO_SETS: readonly ResultSet[] = [];
-const DECIMAL_TEXT = /^-?\d{1,65}(\.\d{1,30})?$/;
 
 export class MysqlConnection implements Connection {
   broken = false;
@@ -101,9 +101,22 @@ export class MysqlConnection implements Connection {
   }
 
   private run(prepared: Prepared, text: SqlText, values: readonly Bound[]): Promise<Outcome> {
-    return new Promise((resolve, reject) => {
-      prepared.execute(this.encode(text, values), this.settle(prepared, resolve, reject));
-    });
+    const send = (targets: TargetColumns): Promise<Outcome> =>
+      new Promise((resolve, reject) => {
+        prepared.execute(encodeValues({ text, values }, targets, this.host), this.settle(prepared, resolve, reject));
+      });
+    const targets = this.knownTargets(text, values);
+    return targets ? send(targets) : this.learnTargets(text).then(send);
+  }
+
+  private knownTargets(text: SqlText, values: readonly Bound[]): TargetColumns | undefined {
+    return text.probes.length > 0 && dependOnTargets(values) ? this.host.targetTypes.get(text) : NO_TARGETS;
+  }
+
+  private async learnTargets(text: SqlText): Promise<TargetColumns> {
+    const describe = (sql: string): Promise<Column[] | undefined> =>
+      this.describeSql(sql).catch((error: unknown) => (isAboutTheSql(error) ? undefined : Promise.reject(error)));
+    return this.host.targetTypes.set(text, await probeTargets(text, describe));
   }
 
   private settle(
@@ -118,26 +131,6 @@ export class MysqlConnection implements Connection {
   private noted(error: unknown): unknown {
     if (isFatal(error)) this.broken = true;
     return error;
-  }
-
-  private encode({ roles }: SqlText, values: readonly Bound[]): readonly unknown[] {
-    let encoded: unknown[] | undefined;
-    for (let index = 0; index < values.length; index++) {
-      const value = values[index];
-      let sent: unknown = value;
-      if (typeof value === 'number') {
-        // mysql2 sends a double. That is exact in a column, but would make `balance + ?` a calculation in doubles.
-        if ((roles[index] !== 'column' || value >= 1e15 || value <= -1e15) && Number.isSafeInteger(value))
-          sent = TypedParameter.BIGINT(value);
-      } else if (typeof value === 'string') {
-        if (roles[index] === 'arithmetic' && DECIMAL_TEXT.test(value)) sent = TypedParameter.DECIMAL(value);
-      } else if (typeof value === 'bigint') {
-        sent =
-          BigInt.asIntN(64, value) === value ? TypedParameter.BIGINT(value) : TypedParameter.DECIMAL(String(value));
-      } else if (value !== null && isDate(value)) sent = this.host.zone.wallClock(value);
-      if (sent !== value) (encoded ??= [...values])[index] = sent;
-    }
-    return encoded ?? values;
   }
 
   private async prepare(sql: string): Promise<Prepared> {
@@ -167,11 +160,17 @@ export class MysqlConnection implements Connection {
     const prepared = this.prepared.get(text.sql) ?? (await this.prepare(text.sql));
     // Reading an unwanted rest can take minutes. Only a transaction makes the connection worth keeping.
     const abandon = async (): Promise<void> => (this.inTransaction ? this.cancel().catch(() => {}) : this.destroy());
-    return (this.open = new MysqlStream(this.native, prepared.execute(this.encode(text, values)), batchSize, abandon));
+    const targets = this.knownTargets(text, values) ?? (await this.learnTargets(text));
+    const command = prepared.execute(encodeValues({ text, values }, targets, this.host));
+    return (this.open = new MysqlStream(this.native, command, batchSize, abandon));
   }
 
   async describe({ sql }: SqlText): Promise<DescribedColumn[]> {
     await this.spill();
+    return await this.describeSql(sql);
+  }
+
+  private async describeSql(sql: string): Promise<DescribedColumn[]> {
     const statement = await this.prepareNative(sql);
     statement.close();
     return statement.columns.map(describedColumnOf);
@@ -243,6 +242,11 @@ function changedEscaping(): Error {
   return new Error(
     "NO_BACKSLASH_ESCAPES has changed in this connection's sql_mode since the factory started, and this SQL has a backslash before a quote. Bind that text, or set the mode before the factory starts.",
   );
+}
+
+/** Not about the connection, nor a KILL QUERY that was meant for the statement itself. */
+function isAboutTheSql(error: unknown): boolean {
+  return !isFatal(error) && (error as { errno?: number }).errno !== QUERY_INTERRUPTED;
 }
 
 /** KILL and shutdown arrive as ordinary errors, just before the server hangs up. */

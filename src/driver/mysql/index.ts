@@ -5,6 +5,8 @@ import { overlay } from '../../support/options';
 import type { Zone } from '../../values/zone';
 import type { Address } from '../address';
 import type { Connection, Diagnosis, Driver, DriverOptions, Target } from '../driver';
+import type { TargetColumns } from '../probe';
+import { TargetTypes } from '../target-types';
 import { isFatal, MysqlConnection, type MysqlHost } from './connection';
 import { type NativeConnection, type NativePool, query } from './native';
 
@@ -44,7 +46,9 @@ export class MysqlDriver implements Driver, MysqlHost {
   readonly borrowedPoolSize: number | undefined;
   readonly target: Target;
   readonly maxStatements: number;
+  readonly targetTypes = new TargetTypes<TargetColumns>();
   supportsReturning = false;
+  comparesJsonAsText = false;
   private readonly options: Record<string, unknown>;
   private readonly pool: NativePool | undefined;
   private readonly ownersConfig = new WeakMap<NativeConnection, NativeConnection['config']>();
@@ -70,7 +74,9 @@ export class MysqlDriver implements Driver, MysqlHost {
       await this.setZone(native);
       const [[version]] = await query(native, 'select version()');
       const [major, minor] = String(version).split('.').map(Number);
-      this.supportsReturning = String(version).includes('MariaDB') && major * 100 + minor >= 1005;
+      const isMariaDb = String(version).includes('MariaDB');
+      this.comparesJsonAsText = isMariaDb;
+      this.supportsReturning = isMariaDb && major * 100 + minor >= 1005;
       return connection;
     } catch (error) {
       connection.destroy();

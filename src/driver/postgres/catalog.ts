@@ -1,6 +1,7 @@
 import type { FieldDef } from 'pg';
 import type { Column } from '../../values/column';
 import type { DescribedColumn, TableColumn } from '../driver';
+import type { ParameterTypes } from './encode';
 import { BIT_OID, BUILT_IN_TYPES, type PgType } from './types';
 
 export type Ask = (sql: string, values: readonly unknown[]) => Promise<unknown[][]>;
@@ -18,6 +19,11 @@ const TABLE_COLUMNS = `
   left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
   where a.attrelid = to_regclass($1) and a.attnum > 0 and not a.attisdropped
   order by a.attnum`;
+
+const TYPES = `
+  select oid, typname, case when typcategory = 'A' and typlen = -1 and typname like '\\_%' then nullif(typelem, 0) end,
+    typdelim::text, nullif(typbasetype, 0)
+  from pg_type where oid = any ($1)`;
 
 const INSERT_TRIGGER = 4;
 
@@ -45,20 +51,45 @@ export class PgCatalog {
     return fields.every(({ dataTypeID }) => this.types.has(dataTypeID));
   }
 
-  itemTypeOf(oid: number): number | undefined {
-    return this.types.get(oid)?.item;
+  typeOf(oid: number): PgType | undefined {
+    return this.types.get(oid);
   }
 
   async learn(fields: readonly TypedField[], ask: Ask): Promise<void> {
-    if (this.knows(fields)) return;
-    const unknown = fields.map(({ dataTypeID }) => dataTypeID).filter((oid) => !this.types.has(oid));
-    const rows = await ask(
-      "select oid, typname, case when typcategory = 'A' and typlen = -1 and typname like '\\_%' then typelem end from pg_type where oid = any ($1)",
-      [unknown],
+    await this.learnTypes(
+      fields.map(({ dataTypeID }) => dataTypeID),
+      ask,
     );
-    for (const [oid, typeName, item] of rows as [number, string, number | null][]) {
-      this.types.set(oid, item ? { typeName, kind: 'array', item } : { typeName, kind: 'text' });
+  }
+
+  /** With the types of their items, and those that their domains stand for. */
+  private async learnTypes(oids: readonly number[], ask: Ask): Promise<void> {
+    const unknown = [...new Set(oids)].filter((oid) => !this.types.has(oid));
+    if (unknown.length === 0) return;
+    const rows = (await ask(TYPES, [unknown])) as [number, string, number | null, string, number | null][];
+    await this.learnTypes(
+      rows.flatMap(([, , item, , base]) => item ?? base ?? []),
+      ask,
+    );
+    for (const [oid, typeName, item, delimiter, base] of rows) {
+      this.types.set(
+        oid,
+        item ? { typeName, kind: 'array', item, delimiter } : { typeName, kind: 'text', base: base ?? undefined },
+      );
     }
+  }
+
+  async parameterTypes(oids: readonly number[], ask: Ask): Promise<ParameterTypes> {
+    await this.learnTypes(oids, ask);
+    return oids.map((oid) => {
+      const type = this.withoutDomain(oid);
+      return type && { kind: type.kind, delimiter: type.delimiter, itemKind: this.withoutDomain(type.item)?.kind };
+    });
+  }
+
+  private withoutDomain(oid: number | undefined): PgType | undefined {
+    const type = oid === undefined ? undefined : this.types.get(oid);
+    return type?.base ? this.withoutDomain(type.base) : type;
   }
 
   columnOf({ name, dataTypeID, dataTypeModifier }: TypedField, aliases?: ReadonlyMap<string, string>): Column {

@@ -1,17 +1,20 @@
-import type { Client, Connection as Wire, FieldDef, QueryArrayConfig, QueryArrayResult } from 'pg';
+import type { Client, FieldDef, QueryArrayConfig, QueryArrayResult } from 'pg';
 import type { SqlText } from '../../sql/sql-text';
 import type { Syntax } from '../../sql/syntax';
 import type { Bound, Column, ResultSet } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import { dependOnTargets, type TargetTypes } from '../target-types';
 import type { Ask, PgCatalog } from './catalog';
+import { encodeParameters, type Hints, hintsFor, hintsWithFractions, NO_HINTS, type ParameterTypes } from './encode';
 import { readPostgresSyntax } from './functions';
-import { encode, getTypeParser, typesOf, type TypesOption } from './types';
+import { getTypeParser } from './types';
 
 export interface PgHost {
   readonly zone: Zone;
   readonly catalog: PgCatalog;
-  parseArray(text: string, item: (text: string) => unknown): unknown;
+  readonly targetTypes: TargetTypes<ParameterTypes>;
+  parseArray(text: string, item: (text: string) => unknown, delimiter?: string): unknown;
   cancel(processId: number): Promise<void>;
 }
 
@@ -55,20 +58,26 @@ export class PgConnection implements Connection {
     return this.sendBound(text.sql, text, values).then((result) => this.outcomeOf(result, text));
   }
 
-  private sendBound(sql: string, { roles }: SqlText, values: readonly Bound[]): Promise<QueryArrayResult> {
-    return this.send(
-      sql,
-      values.map((value) => encode(value, this.host.zone)),
-      typesOf(roles, values),
-    );
+  /** `sql` is that of `text`, or has it inside. */
+  private sendBound(sql: string, text: SqlText, values: readonly Bound[]): Promise<QueryArrayResult> {
+    const hints = hintsFor(text, values);
+    const send = async (types: ParameterTypes): Promise<QueryArrayResult> => {
+      const encoded = encodeParameters(text, values, { types, zone: this.host.zone });
+      return await this.send(sql, encoded, hintsWithFractions(hints, values, types));
+    };
+    const known = dependOnTargets(values) ? this.host.targetTypes.get(text, hints.join()) : [];
+    return known ? send(known) : this.learnParameterTypes(text, hints).then(send);
+  }
+
+  private async learnParameterTypes(text: SqlText, hints: Hints): Promise<ParameterTypes> {
+    const { parameters } = await this.describeSql(text.sql, hints);
+    return this.host.targetTypes.set(text, await this.host.catalog.parameterTypes(parameters, this.ask), hints.join());
   }
 
   /** Unnamed, since a named statement keeps failing after its table changes. The extended protocol refuses a second statement. */
-  private send(
-    text: string,
-    values: readonly unknown[] = [],
-    types: TypesOption = typesOf([], []),
-  ): Promise<QueryArrayResult> {
+  private send(text: string, values: readonly unknown[] = [], hints: Hints = NO_HINTS): Promise<QueryArrayResult> {
+    // pg reads one option both as the parameters' types and as the source of parsers.
+    const types = Object.assign([...hints], { getTypeParser });
     return new Promise((resolve, reject) => {
       const config = { text, values, types, rowMode: 'array', queryMode: 'extended' } as unknown as QueryArrayConfig;
       this.client.query(config, (error, result) => {
@@ -105,8 +114,9 @@ export class PgConnection implements Connection {
   private finish({ fields, rows, rowCount }: QueryArrayResult, columns: readonly Column[]): Outcome {
     for (let at = 0; at < columns.length; at++) {
       if (columns[at].kind !== 'array') continue;
-      const item = getTypeParser(this.host.catalog.itemTypeOf(fields[at].dataTypeID) ?? 0);
-      for (const row of rows) if (row[at] !== null) row[at] = this.host.parseArray(row[at] as string, item);
+      const { item = 0, delimiter } = this.host.catalog.typeOf(fields[at].dataTypeID) ?? {};
+      const parse = getTypeParser(item);
+      for (const row of rows) if (row[at] !== null) row[at] = this.host.parseArray(row[at] as string, parse, delimiter);
     }
     return { sets: [{ columns, rows }], affected: rowCount ?? 0 };
   }
@@ -133,20 +143,32 @@ export class PgConnection implements Connection {
   }
 
   async describe(text: SqlText, values: readonly Bound[]): Promise<DescribedColumn[]> {
-    const fields = await new Promise<FieldDef[]>((resolve, reject) => {
-      let described: FieldDef[] = [];
+    const { fields } = await this.describeSql(text.sql, hintsFor(text, values));
+    return this.host.catalog.describe(fields, text.aliases, this.ask);
+  }
+
+  private describeSql(sql: string, hints: Hints): Promise<{ fields: FieldDef[]; parameters: number[] }> {
+    const wire = this.client.connection;
+    const described = { fields: [] as FieldDef[], parameters: [] as number[] };
+    const onParameters = ({ dataTypeIDs }: { dataTypeIDs: number[] }): void =>
+      void (described.parameters = dataTypeIDs);
+    // The client does not pass this message on.
+    wire.once('parameterDescription', onParameters);
+    return new Promise<typeof described>((resolve, reject) => {
       this.client.query({
-        submit(wire: Wire) {
-          wire.parse({ name: '', text: text.sql, types: typesOf(text.roles, values) as unknown as string[] }, true);
+        submit() {
+          wire.parse({ name: '', text: sql, types: hints as unknown as string[] }, true);
           wire.describe({ type: 'S', name: '' }, true);
           wire.sync();
         },
-        handleRowDescription: (message: { fields: FieldDef[] }) => (described = message.fields),
-        handleError: reject,
+        handleRowDescription: (message: { fields: FieldDef[] }) => (described.fields = message.fields),
+        handleError: (error: unknown) => {
+          if (isFatal(error)) this.broken = true;
+          reject(error);
+        },
         handleReadyForQuery: () => resolve(described),
       });
-    });
-    return this.host.catalog.describe(fields, text.aliases, this.ask);
+    }).finally(() => wire.off('parameterDescription', onParameters));
   }
 
   tableColumns(table: string): Promise<TableColumn[]> {

@@ -5,8 +5,10 @@ import { overlay } from '../../support/options';
 import type { Zone } from '../../values/zone';
 import type { Address } from '../address';
 import type { Connection, Diagnosis, Driver, DriverOptions, Target } from '../driver';
+import { TargetTypes } from '../target-types';
 import { PgCatalog } from './catalog';
 import { isFatal, PgConnection, type PgHost } from './connection';
+import type { ParameterTypes } from './encode';
 
 const CODES: Record<string, ErrorCode | undefined> = {
   '23505': 'UNIQUE_VIOLATION',
@@ -46,6 +48,7 @@ export class PostgresDriver implements Driver, PgHost {
   readonly borrowedPoolSize: number | undefined;
   readonly target: Target;
   readonly catalog = new PgCatalog();
+  readonly targetTypes = new TargetTypes<ParameterTypes>();
   private readonly pg = loadPg();
   private readonly config: Pg.ClientConfig;
   private readonly pool: Pg.Pool | undefined;
@@ -107,7 +110,16 @@ export class PostgresDriver implements Driver, PgHost {
     }
   }
 
-  parseArray(text: string, item: (text: string) => unknown): unknown {
+  /** pg's parser only knows commas, so another delimiter trades places with those while it reads. */
+  parseArray(text: string, item: (text: string) => unknown, delimiter = ','): unknown {
+    if (delimiter !== ',') {
+      const traded = (written: string): string =>
+        written
+          .split(',')
+          .map((part) => part.replaceAll(delimiter, ','))
+          .join(delimiter);
+      return this.parseArray(traded(text), (each) => item(traded(each)));
+    }
     const { arrayParser } = this.pg.types as unknown as {
       arrayParser: { create(source: string, transform: typeof item): { parse(): unknown } };
     };

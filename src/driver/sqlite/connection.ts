@@ -3,11 +3,15 @@ import type { Database, Statement } from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
 import type { SqlText } from '../../sql/sql-text';
 import type { Syntax } from '../../sql/syntax';
-import { isDate } from '../../support/kinds';
-import type { Bound, Column, ResultSet, Row } from '../../values/column';
+import { isBytes, isDate } from '../../support/kinds';
+import { type Bound, type Column, JsonText, type ResultSet, type Row } from '../../values/column';
+import { exactnessOf } from '../../values/exact-dates';
+import { boundAsJson } from '../../values/json';
 import type { Zone } from '../../values/zone';
 import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import { NO_TARGETS, probeTargetsNow, type TargetColumns } from '../probe';
 import { splitTableName } from '../table-name';
+import { dependOnTargets, type TargetTypes, UnboundValue } from '../target-types';
 import { readSqliteSyntax, sqliteInsertsPlainly } from './catalog';
 import { columnOf } from './columns';
 
@@ -32,7 +36,7 @@ export class SqliteConnection implements Connection {
 
   constructor(
     private readonly database: Database,
-    private readonly zone: Zone,
+    private readonly host: { readonly zone: Zone; readonly targetTypes: TargetTypes<TargetColumns> },
     private readonly onClose?: () => void,
   ) {
     database.defaultSafeIntegers(true);
@@ -50,18 +54,19 @@ export class SqliteConnection implements Connection {
     return this.executeNow(text, values);
   }
 
-  executeNow({ sql, effects }: SqlText, values: readonly Bound[]): Outcome {
+  executeNow(text: SqlText, values: readonly Bound[]): Outcome {
+    const { sql, effects } = text;
     if (!effects.portable) this.spill();
     let prepared = this.prepared.get(sql);
     if (!prepared) this.prepared.set(sql, (prepared = this.prepare(sql)));
     const { statement, columns } = prepared;
     if (!columns) {
-      const { changes } = statement.run(this.encode(values));
+      const { changes } = statement.run(this.encode(text, values));
       // It may have changed the schema, and with that the columns of other statements.
       if (!effects.tables) this.prepared.clear();
       return { sets: NO_SETS, affected: changes };
     }
-    const rows = statement.all(this.encode(values));
+    const rows = statement.all(this.encode(text, values));
     if (rows.length > 0 && rows[0].length !== columns.length) prepared.columns = columnsOf(statement);
     return { sets: [{ columns: prepared.columns ?? columns, rows }], affected: rows.length };
   }
@@ -71,22 +76,39 @@ export class SqliteConnection implements Connection {
     return { statement, columns: statement.reader ? columnsOf(statement.raw(true)) : undefined };
   }
 
-  /** A number would bind as REAL, and store 5 in a text column as "5.0". */
-  private encode(values: readonly Bound[]): unknown[] {
-    return values.map((value) => {
+  private encode(text: SqlText, values: readonly Bound[]): unknown[] {
+    const targets = text.probes.length > 0 && dependOnTargets(values) ? this.targetsOf(text) : NO_TARGETS;
+    return values.map((value, slot) => {
+      if (value === null) return null;
+      if (targets[slot]?.column.kind === 'json' && !isBytes(value)) return boundAsJson(value);
+      // A number would bind as REAL, and store 5 in a text column as "5.0".
       if (typeof value === 'number') return Number.isSafeInteger(value) ? BigInt(value) : value;
       if (typeof value === 'boolean') return value ? 1n : 0n;
-      return typeof value === 'object' && isDate(value) ? this.zone.write(value) : value;
+      if (typeof value !== 'object') return value;
+      if (value instanceof JsonText) throw new UnboundValue(slot, value);
+      return isDate(value) ? (exactnessOf(value)?.text ?? this.host.zone.write(value)) : value;
     });
+  }
+
+  private targetsOf(text: SqlText): TargetColumns {
+    const { targetTypes } = this.host;
+    const describe = (sql: string): Column[] | undefined => {
+      try {
+        return columnsOf(this.database.prepare(sql));
+      } catch {
+        return undefined;
+      }
+    };
+    return targetTypes.get(text) ?? targetTypes.set(text, probeTargetsNow(text, describe));
   }
 
   private spill(): void {
     if (this.spills.size > 0) for (const spill of this.spills) spill();
   }
 
-  async stream({ sql }: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
-    const { statement, columns = [] } = this.prepare(sql);
-    const iterator = statement.iterate(this.encode(values));
+  async stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
+    const { statement, columns = [] } = this.prepare(text.sql);
+    const iterator = statement.iterate(this.encode(text, values));
     let rows: Row[] = [];
     let failure: unknown;
     const read = (count: number): void => {

@@ -9,6 +9,8 @@ import type { Bound } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type { Address } from '../address';
 import type { Connection, Diagnosis, Driver, DriverOptions, Outcome, Target } from '../driver';
+import type { TargetColumns } from '../probe';
+import { TargetTypes } from '../target-types';
 import { SqliteConnection } from './connection';
 
 const CODES: readonly [RegExp, ErrorCode][] = [
@@ -36,6 +38,7 @@ export class SqliteDriver implements Driver {
   readonly supportsReturning = true;
   // A second writer would block the event loop until it gave up.
   readonly singleConnection = true;
+  readonly targetTypes = new TargetTypes<TargetColumns>();
   readonly identitySql: string;
   readonly target: Target & { database: string };
   private readonly Database = loadSqlite();
@@ -45,7 +48,7 @@ export class SqliteDriver implements Driver {
   constructor(
     { database = IN_MEMORY }: Address,
     private readonly options: DriverOptions,
-    private readonly zone: Zone,
+    readonly zone: Zone,
   ) {
     this.target = { database: database === IN_MEMORY ? database : resolve(database) };
     const identity = database === IN_MEMORY ? randomUUID() : `${hostname()} ${this.target.database}`;
@@ -62,7 +65,7 @@ export class SqliteDriver implements Driver {
       database.close();
       throw error;
     }
-    return (this.writer = new SqliteConnection(database, this.zone, () => void this.reader?.close()));
+    return (this.writer = new SqliteConnection(database, this, () => void this.reader?.close()));
   }
 
   readAside(text: SqlText, values: readonly Bound[]): Outcome | undefined {
@@ -70,7 +73,7 @@ export class SqliteDriver implements Driver {
     try {
       this.reader ??= new SqliteConnection(
         new this.Database(this.target.database, { ...this.options, readonly: true, timeout: 0 }),
-        this.zone,
+        this,
       );
       return this.reader.executeNow(text, values);
     } catch {

@@ -1,0 +1,149 @@
+import { words } from '../support/words';
+import type { Dialect } from './dialect';
+import { firstAtOrAfter, type TextRange } from './fragments';
+import type { Span } from './outline/nodes';
+import type { Syntax } from './syntax';
+import { itemsOf, type Token, tokenize } from './tokens';
+
+interface Replacement extends TextRange {
+  readonly text: string;
+}
+
+const MAY_NEED_REWRITING = /\{|\?\?|['"]\s*\?|\?\s*['"]/;
+const LITERAL_TYPES: Readonly<Record<string, string | undefined>> = { d: 'date', t: 'time', ts: 'timestamp' };
+const BEFORE_PATTERN = words('like rlike regexp = <> != < > <= >=');
+
+const RENAMED_EVERYWHERE = { ucase: 'upper', lcase: 'lower', ifnull: 'coalesce', log: 'ln', truncate: 'trunc' };
+const RENAMED: Readonly<Record<'postgresql' | 'sqlite', Readonly<Record<string, string | undefined>>>> = {
+  postgresql: { ...RENAMED_EVERYWHERE, char: 'chr', rand: 'random', database: 'current_database' },
+  sqlite: { ...RENAMED_EVERYWHERE, ascii: 'unicode', char_length: 'length', character_length: 'length' },
+};
+/** These are written without their brackets. */
+const CLOCKS: Readonly<Record<string, string | undefined>> = {
+  curdate: 'current_date',
+  current_date: 'current_date',
+  curtime: 'current_time',
+  current_time: 'current_time',
+  now: 'current_timestamp',
+  current_timestamp: 'current_timestamp',
+};
+/** PostgreSQL's name and SQLite's format for each part of a date. */
+const DATE_PARTS: Readonly<Record<string, readonly [string, string] | undefined>> = {
+  year: ['year', '%Y'],
+  month: ['month', '%m'],
+  dayofmonth: ['day', '%d'],
+  dayofyear: ['doy', '%j'],
+  hour: ['hour', '%H'],
+  minute: ['minute', '%M'],
+  second: ['second', '%S'],
+};
+
+/** SQL without the habits that only a JDBC driver understands. Its placeholders stay in their order. */
+export function withoutJdbcEscapes(sql: string, syntax: Syntax): string {
+  if (!MAY_NEED_REWRITING.test(sql)) return sql;
+  const tokens = tokenize(sql, syntax);
+  const replacements = [
+    ...braceEscapes(tokens, syntax.dialect),
+    ...(syntax.dialect === 'postgresql' ? doubledQuestionMarks(tokens) : []),
+    ...(syntax.dialect === 'mysql' ? adjacentStrings(tokens) : []),
+  ];
+  let rewritten = '';
+  let from = 0;
+  for (const replacement of replacements.sort((left, right) => left.from - right.from || left.to - right.to)) {
+    rewritten += sql.slice(from, replacement.from) + replacement.text;
+    from = replacement.to;
+  }
+  return rewritten + sql.slice(from);
+}
+
+function replace(first: Token, last: Token, text: string): Replacement {
+  return { from: first.start, to: last.end, text };
+}
+
+/** JDBC takes `?` for a placeholder, so its mappers write jsonb's operators `??`, `??|` and `??&`. */
+function doubledQuestionMarks(tokens: readonly Token[]): Replacement[] {
+  const replacements: Replacement[] = [];
+  for (let at = 0; at + 1 < tokens.length; at++) {
+    const [first, second] = [tokens[at], tokens[at + 1]];
+    if (first.key !== '?' || second.key !== '?' || first.end !== second.start) continue;
+    replacements.push(replace(first, second, '?'));
+    at++;
+  }
+  return replacements;
+}
+
+/** Java's MySQL driver pastes values in as strings, which MySQL joins when they are neighbours: `like "%"?"%"`. */
+function adjacentStrings(tokens: readonly Token[]): Replacement[] {
+  const replacements: Replacement[] = [];
+  const isPart = (token: Token | undefined): boolean => token?.kind === 'string' || token?.kind === 'placeholder';
+  for (let start = 0, end = 1; start < tokens.length; start = end, end = start + 1) {
+    while (isPart(tokens[start]) && isPart(tokens[end])) end++;
+    const run = tokens.slice(start, end);
+    // In `select ? 'name'`, the string is an alias.
+    const isText = run[0].kind === 'string' || BEFORE_PATTERN.has(tokens[start - 1]?.keyword);
+    if (run.length < 2 || !isText || !run.some(({ slot }) => slot >= 0)) continue;
+    run.forEach(({ start: from }, at) => replacements.push({ from, to: from, text: at === 0 ? ' concat(' : ', ' }));
+    replacements.push({ from: tokens[end - 1].end, to: tokens[end - 1].end, text: ')' });
+  }
+  return replacements;
+}
+
+function braceEscapes(tokens: readonly Token[], dialect: Dialect): Replacement[] {
+  const replacements: Replacement[] = [];
+  const openBraces: number[] = [];
+  tokens.forEach(({ key }, at) => {
+    if (key === '{') openBraces.push(at);
+    const open = key === '}' ? openBraces.pop() : undefined;
+    if (open !== undefined) replacements.push(...braceEscape(tokens, { start: open, end: at + 1 }, dialect));
+  });
+  return replacements;
+}
+
+function braceEscape(tokens: readonly Token[], span: Span, dialect: Dialect): Replacement[] {
+  const [brace, keyword, first] = tokens.slice(span.start, span.start + 3);
+  const closer = tokens[span.end - 1];
+  const unwrap = (opening: string, closing = ' '): Replacement[] => [
+    replace(brace, keyword, ` ${opening} `),
+    replace(closer, closer, closing),
+  ];
+  if (keyword.key === 'escape' || keyword.key === 'limit') return unwrap(keyword.key);
+  // MySQL knows the others itself.
+  if (dialect !== 'postgresql' && dialect !== 'sqlite') return [];
+  if (keyword.key === 'oj') return unwrap('');
+  if (keyword.key === 'fn' && tokens[span.start + 3]?.close === span.end - 2) {
+    return [...unwrap(''), ...functionEscape(tokens, span.start + 2, dialect)];
+  }
+  const type = Object.hasOwn(LITERAL_TYPES, keyword.key) ? LITERAL_TYPES[keyword.key] : undefined;
+  if (!type || first === closer) return [];
+  return dialect === 'sqlite' ? unwrap('') : unwrap('cast(', ` as ${type})`);
+}
+
+/** A function that is not known here keeps its name, which the database may have. */
+function functionEscape(tokens: readonly Token[], at: number, dialect: 'postgresql' | 'sqlite'): Replacement[] {
+  const [name, open] = [tokens[at], tokens[at + 1]];
+  const close = tokens[open.close];
+  const own = <T>(table: Readonly<Record<string, T>>): T | undefined =>
+    Object.hasOwn(table, name.key) ? table[name.key] : undefined;
+  const around = (opening: string, closing: string): Replacement[] => [
+    replace(name, open, opening),
+    replace(close, close, closing),
+  ];
+  const args = itemsOf(tokens, at + 1);
+  const commas = args
+    .slice(0, -1)
+    .map((item) => tokens[firstAtOrAfter(tokens, ({ start }) => start, item.at(-1)?.end ?? open.end)]);
+  const joinedBy = (text: string): Replacement[] => commas.map((comma) => replace(comma, comma, text));
+
+  const clock = own(CLOCKS);
+  if (clock && args.length === 0) return [replace(name, close, clock)];
+  const part = own(DATE_PARTS);
+  if (part && dialect === 'sqlite') return around(`cast(strftime('${part[1]}', `, ') as integer)');
+  if (part) return around(`cast(floor(extract(${part[0]} from `, ')) as integer)');
+  // It gives NULL if either is, which their own concat() does not.
+  if (name.key === 'concat') return [...around('((', '))'), ...joinedBy(') || (')];
+  if (name.key === 'locate' && dialect === 'postgresql' && args.length === 2) {
+    return [...around('position((', '))'), ...joinedBy(') in (')];
+  }
+  const renamed = own(RENAMED[dialect]);
+  return renamed ? [replace(name, name, renamed)] : [];
+}
