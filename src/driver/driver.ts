@@ -43,6 +43,8 @@ export type Isolation = 'read uncommitted' | 'read committed' | 'repeatable read
 export interface TransactionMode {
   readonly isolation?: Isolation;
   readonly readOnly?: boolean;
+  /** It belongs to a session whose user calls `commit()`, as opposed to ending when a function returns. */
+  readonly endedByHand?: boolean;
 }
 
 export interface ExecuteOptions {

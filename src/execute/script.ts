@@ -8,20 +8,29 @@ import type { Channel } from '../transaction/channel';
 import type { ResultSet } from '../values/column';
 import { send } from './send';
 
-const CAN_ROLL_BACK = words('select insert update delete replace merge set');
-const BEGINS = /^(begin|start\s+transaction)\b/i;
-const COMMITS = /^(commit|end)\b/i;
-const ROLLS_BACK = /^(rollback|abort)\b(?![^]*\bto\b)/i;
+/** MySQL commits around DDL and LOCK TABLES, a procedure may commit, and SQLite ignores some pragmas in a transaction. */
+const RUNS_IN_TRANSACTION = words(
+  'select values table show insert update delete replace merge set savepoint release notify',
+);
+const BEGINS = /^(begin|start transaction)\b/;
+const BEGINS_WITH_MODE = /^(begin|start) .*\b(read|isolation)\b/;
+const COMMITS = /^(commit|end)\b/;
+const ROLLS_BACK = /^(rollback|abort)\b(?!.* to\b)/;
 
 /** Statements that the mapper itself separates with semicolons run one by one, and all or none. */
 export function sendScript(channel: Channel, call: Call, { text, values }: Query): Promise<Outcome> {
   const queries = text.pieces.map((piece) => ({ text: piece.text, values: piece.slots.map((slot) => values[slot]) }));
-  if (queries.some((query) => says(query, BEGINS))) {
+  if (queries.some((query) => says(query, BEGINS) || says(query, COMMITS) || says(query, ROLLS_BACK))) {
     return channel.transaction ? sendAsPart(channel, call, queries) : sendWithOwnTransaction(channel, call, queries);
   }
-  // MySQL cannot roll DDL back.
-  const canRollBack = queries.every((query) => CAN_ROLL_BACK.has(query.text.effects.verb));
-  return canRollBack ? channel.atomically(() => sendAll(channel, call, queries)) : sendAll(channel, call, queries);
+  const sendThem = (): Promise<Outcome> => sendAll(channel, call, queries);
+  return queries.every(runsInTransaction) ? channel.atomically(sendThem) : sendThem();
+}
+
+function runsInTransaction({ text: { effects, dialect } }: Query): boolean {
+  // PostgreSQL's DO runs a block of code, which may commit.
+  const onlyHere = dialect === 'mysql' ? 'do' : 'lock';
+  return RUNS_IN_TRANSACTION.has(effects.verb) || effects.verb === onlyHere;
 }
 
 async function sendAll(channel: Channel, call: Call, queries: readonly Query[]): Promise<Outcome> {
@@ -48,13 +57,18 @@ async function sendWithOwnTransaction(channel: Channel, call: Call, queries: rea
 
 /** Its BEGIN and COMMIT would end the transaction around it, so it joins that, as an inner transaction does. */
 async function sendAsPart(channel: Channel, call: Call, queries: readonly Query[]): Promise<Outcome> {
-  if (queries.some((query) => says(query, ROLLS_BACK))) {
-    throw new TybatisError(
+  const refusal = (what: string): TybatisError =>
+    new TybatisError(
       'INVALID_CALL',
-      `${describeStatement(call.statement)} has a ROLLBACK of its own, so it cannot run inside a transaction.`,
+      `${describeStatement(call.statement)} has ${what}, so it cannot run inside a transaction.`,
     );
-  }
-  const work = queries.filter((query) => !says(query, BEGINS) && !says(query, COMMITS));
+  if (queries.some((query) => says(query, BEGINS_WITH_MODE))) throw refusal('a BEGIN with a mode of its own');
+  const withoutBegin = queries.filter((query) => !says(query, BEGINS));
+  // In a session that waits for commit(), nobody else would store the work if the script's COMMIT were left out.
+  if (channel.transaction?.mode.endedByHand)
+    return await channel.atomically(() => sendAll(channel, call, withoutBegin));
+  if (queries.some((query) => says(query, ROLLS_BACK))) throw refusal('a ROLLBACK of its own');
+  const work = withoutBegin.filter((query) => !says(query, COMMITS));
   return await channel.atomically(() => sendAll(channel, call, work));
 }
 

@@ -47,7 +47,7 @@ export class Factory extends Caller {
     checkOptions('session option', options, { autoCommit: flag, isolation: TRANSACTION_RULES.isolation });
     const { autoCommit = true, isolation } = options ?? {};
     if (isolation && autoCommit) throw new TybatisError('INVALID_OPTION', '"isolation" needs autoCommit: false.');
-    const mode = autoCommit ? undefined : { isolation };
+    const mode = autoCommit ? undefined : { isolation, endedByHand: true };
     return new OpenedSession(this.#shared, { mode, openedAt: this.#callerOf(Factory.prototype.openSession) });
   }
 

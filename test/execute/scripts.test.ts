@@ -74,6 +74,29 @@ eachDatabase('scripts', (db) => {
     expect([await names(), factory.warnings]).toEqual([['x', 'y', 'Cy'], []]);
   });
 
+  test("a lone COMMIT ends a session's transaction, but not a function's", async () => {
+    const factory = await db.factory(`<update id="q">update author set name = #{name} where id = 1; commit</update>`);
+    const work = async () => {
+      await factory.update('q', 'x');
+      throw new Error('later');
+    };
+    await expect(factory.transaction(work)).rejects.toThrow('later');
+    expect(await names()).toEqual(['Ann', 'Bo', 'Cy']);
+    await using session = factory.openSession({ autoCommit: false });
+    await session.update('q', 'y');
+    await session.rollback();
+    expect(await names()).toEqual(['y', 'Bo', 'Cy']);
+  });
+
+  test('statements that can be rolled back share a transaction', async () => {
+    const first = db.pick({ mysql: 'do 1', postgresql: 'lock table author', sqlite: 'savepoint a' });
+    const factory = await db.factory(
+      `<update id="q">${first}; update author set name = 'x' where id = 1; update author set name = 'x'</update>`,
+    );
+    await expectFailure(factory.update('q'), 'UNIQUE_VIOLATION');
+    expect(await names()).toEqual(['Ann', 'Bo', 'Cy']);
+  });
+
   test('inside a transaction, they join it, and a ROLLBACK is refused', async () => {
     const factory = await db.factory(
       `${RENAME}<update id="undone">begin; delete from post where id = 1; rollback</update>`,
