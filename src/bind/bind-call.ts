@@ -16,7 +16,7 @@ export function bindCall(call: Call): BoundCall {
   if (form.resultSlot) values.shift();
   const bound = convert(values, form, catalog);
   const text = form.repeats.length === 0 || repeatsAreEqual(form, bound) ? form.text : form.withoutRepeats;
-  return { catalog, statement, parameter, options, form, rows, text, values: bound };
+  return { catalog, statement, parameter, options, form, loopItems: rows, text, values: bound };
 }
 
 function repeatsAreEqual({ repeats }: Form, values: readonly Bound[]): boolean {

@@ -23,7 +23,7 @@ export interface Call {
 export interface BoundCall extends Call, Query {
   readonly form: Form;
   /** The items of the loop that made the inserted rows. */
-  readonly rows: readonly unknown[] | undefined;
+  readonly loopItems: readonly unknown[] | undefined;
 }
 
 export function makeCall(catalog: Catalog, id: string, parameter: unknown, given: CallOptions | undefined): Call {

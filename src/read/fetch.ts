@@ -46,9 +46,9 @@ function withBounds(call: BoundCall): { query: Query; window: Window | undefined
     const reason = 'safeRowBoundsEnabled refuses { offset, limit } on a joined result map. Use selectPage.';
     throw new MapperError('INVALID_CALL', reason, statement.at);
   }
-  const select = joined ? undefined : Rewriter.of(call);
-  if (!select) return { query: withMaxRows(call), window: { start: offset, end: offset + limit } };
-  return { query: select.cut({ offset, limit: Math.min(limit, mostRowsToRead(call)) }), window: undefined };
+  const rewriter = joined ? undefined : Rewriter.of(call);
+  if (!rewriter) return { query: withMaxRows(call), window: { start: offset, end: offset + limit } };
+  return { query: rewriter.cut({ offset, limit: Math.min(limit, mostRowsToRead(call)) }), window: undefined };
 }
 
 /** The select, stopped where `settings.maxRows` is known to be passed. */

@@ -3,6 +3,9 @@ import type { SqlFragment } from '../sql/fragments';
 
 export const PAGE_TABLE = 'tybatis_page';
 
+/** For a column that we have added, which gets a made-up name. */
+export const NO_LABEL = '';
+
 const LONGEST_MYSQL_NAME = 64;
 
 /** A select as a table that other queries can read, with a distinct name for each of its columns. */

@@ -34,33 +34,38 @@ function checkIsOneSelect({ statement, text, form }: BoundCall): void {
 /** `undefined` when the database cannot be relied on to give the same answer that way. */
 async function cutInDatabase(scope: Scope, call: BoundCall, slice: Slice): Promise<Part | undefined> {
   // Counting a locking select has to lock every row, as running it does.
-  const select = call.text.written.locks ? undefined : Rewriter.of(call);
-  if (!select) return undefined;
+  const rewriter = call.text.facts.locks ? undefined : Rewriter.of(call);
+  if (!rewriter) return undefined;
   const { channel } = scope;
   const part = hasJoins(call.statement.resultMaps[0])
-    ? await new ParentPager(channel, call, select).page(slice)
-    : await pageOfRows(channel, call, select, slice);
+    ? await new ParentPager(channel, call, rewriter).page(slice)
+    : await pageOfRows(channel, call, rewriter, slice);
   if (!part) return undefined;
   checkRowCount(call, [part.set]);
   return { items: await objectsOfPart(scope, call, part.set), total: part.total };
 }
 
-async function pageOfRows(channel: Channel, call: BoundCall, select: Rewriter, slice: Slice): Promise<RowsOfPage> {
-  const [set] = (await execute(channel, call, select.cut(slice))).sets;
+async function pageOfRows(channel: Channel, call: BoundCall, rewriter: Rewriter, slice: Slice): Promise<RowsOfPage> {
+  const [set] = (await execute(channel, call, rewriter.cut(slice))).sets;
   const { length } = set.rows;
   const isLastPage = length < slice.limit && (length > 0 || slice.offset === 0);
-  return { set, total: isLastPage ? slice.offset + length : await countRows(channel, call, select, set.columns) };
+  return { set, total: isLastPage ? slice.offset + length : await countRows(channel, call, rewriter, set.columns) };
 }
 
-async function countRows(channel: Channel, call: Call, select: Rewriter, columns: readonly Column[]): Promise<number> {
-  const { layout, ownSlice, text } = select;
+async function countRows(
+  channel: Channel,
+  call: Call,
+  rewriter: Rewriter,
+  columns: readonly Column[],
+): Promise<number> {
+  const { layout, ownSlice, text } = rewriter;
   const unlimited = ownSlice.limit === Infinity;
   // Which rows its own LIMIT keeps depends on their order, but not how many.
-  const ownLimit = unlimited && ownSlice.offset === 0 ? undefined : select.limit(ownSlice.limit, ownSlice.offset);
-  const counted = select.edited([...layout.unneededForCount, { ...layout.limitRange, replacement: ownLimit }]);
+  const ownLimit = unlimited && ownSlice.offset === 0 ? undefined : rewriter.limit(ownSlice.limit, ownSlice.offset);
+  const counted = rewriter.edited([...layout.unneededForCount, { ...layout.limitRange, replacement: ownLimit }]);
   const labels = columns.map(({ name }) => name);
   const { prefix } = pageTable(counted, labels, text.dialect);
-  const { sets } = await execute(channel, call, select.query([...prefix, `select count(*) from ${PAGE_TABLE}`]));
+  const { sets } = await execute(channel, call, rewriter.query([...prefix, `select count(*) from ${PAGE_TABLE}`]));
   return Number(sets[0].rows[0][0]);
 }
 
@@ -69,6 +74,7 @@ async function cutInMemory(scope: Scope, call: BoundCall, { offset, limit }: Sli
   const { channel } = scope;
   const { maxRows } = channel.engine.settings;
   const { sets } = await execute(channel, call, withMaxRows(call));
+  if (sets.length === 0) return { items: [], total: 0 };
   if (maxRows && sets[0].rows.length > maxRows) {
     throw new TybatisError(
       'LIMIT_EXCEEDED',

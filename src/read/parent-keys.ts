@@ -22,19 +22,21 @@ export function isPageableKey({ kind, typeName }: Column, dialect: Dialect): boo
  */
 export function exactKey(name: string, { kind, typeName }: Column, dialect: Dialect): string {
   if (dialect === 'sqlite') return `${name} collate binary, typeof(${name})`;
-  if (dialect === 'mysql') return kind === 'text' ? `cast(convert(${name} using utf8mb4) as binary)` : name;
+  // A computed decimal has more digits than it shows.
+  if (dialect === 'mysql')
+    return kind === 'text' || kind === 'decimal' ? `cast(convert(${name} using utf8mb4) as binary)` : name;
   const hasEqualSpellings = kind === 'decimal' || (kind === 'text' && typeName !== 'uuid');
   return hasEqualSpellings ? `format('%s', ${name}) collate "C", ${name} is null` : name;
 }
 
 /** A condition that holds for the rows with these keys. It may hold for others too, where a collation says so. */
-export function keyFilter(select: Rewriter, names: readonly string[], keys: readonly Row[]): SqlFragment {
+export function keyFilter(rewriter: Rewriter, names: readonly string[], keys: readonly Row[]): SqlFragment {
   const conditions = names.map((name, at): SqlFragment => {
     const values = new Set(keys.map((key) => key[at] as Bound));
     const orNull = values.delete(null) ? `${name} is null` : undefined;
     if (values.size === 0) return [`${name} is null`];
     const list = joinFragments(
-      [...values].map((value) => [select.bind(value)]),
+      [...values].map((value) => [rewriter.bind(value)]),
       ', ',
     );
     return [`(${name} in (`, ...list, orNull ? `) or ${orNull})` : '))'];

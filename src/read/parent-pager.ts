@@ -1,7 +1,7 @@
 import type { BoundCall, Query } from '../bind/call';
 import { execute } from '../execute/execute';
 import { askDatabase } from '../execute/send';
-import { compileKey } from '../hydrate/keys';
+import { compositeKey } from '../hydrate/keys';
 import type { Plan } from '../hydrate/plan';
 import type { SqlFragment } from '../sql/fragments';
 import type { OrderTerm } from '../sql/ordering';
@@ -10,7 +10,7 @@ import { MapperError } from '../support/errors';
 import type { Channel } from '../transaction/channel';
 import type { Column, ResultSet, Row } from '../values/column';
 import { plannerFor } from './assemble';
-import { PAGE_TABLE, type PageTable, pageTable } from './page-table';
+import { NO_LABEL, PAGE_TABLE, type PageTable, pageTable } from './page-table';
 import { exactKey, isPageableKey, keyFilter } from './parent-keys';
 import type { Rewriter, Slice } from './rewrite';
 
@@ -30,28 +30,29 @@ interface OrderedTable extends PageTable {
 export class ParentPager {
   readonly #channel: Channel;
   readonly #call: BoundCall;
-  readonly #select: Rewriter;
+  readonly #rewriter: Rewriter;
 
-  constructor(channel: Channel, call: BoundCall, select: Rewriter) {
+  constructor(channel: Channel, call: BoundCall, rewriter: Rewriter) {
     this.#channel = channel;
     this.#call = call;
-    this.#select = select;
+    this.#rewriter = rewriter;
   }
 
   /** `undefined` when the parents cannot certainly be counted and ordered in SQL. */
   async page(slice: Slice): Promise<RowsOfPage | undefined> {
-    const select = this.#select;
+    const rewriter = this.#rewriter;
     // Which rows its own LIMIT keeps may differ from one query to the next.
-    if (select.layout.limit || select.layout.offset) return undefined;
-    const { columns } = await askDatabase(this.#channel, this.#call, select.cut({ offset: 0, limit: 0 }));
+    if (rewriter.layout.limit || rewriter.layout.offset) return undefined;
+    const { columns } = await askDatabase(this.#channel, this.#call, rewriter.cut({ offset: 0, limit: 0 }));
     const root = this.#rootPlan(columns);
     // With a discriminator, the key is only a part of an object's identity.
-    if (root.cases || !root.keyIndexes.every((at) => isPageableKey(columns[at], select.text.dialect))) return undefined;
+    if (root.cases || !root.keyIndexes.every((at) => isPageableKey(columns[at], rewriter.text.dialect)))
+      return undefined;
 
     const { rows, total, keyless } = await this.#count(columns, root);
     if (keyless > 0) return undefined;
     if (slice.offset >= total) return { set: { columns, rows: [] }, total };
-    if (rows === total) return { set: await this.#run(select.cut(slice)), total };
+    if (rows === total) return { set: await this.#run(rewriter.cut(slice)), total };
     const set = await this.#rowsOfParents(columns, root, slice);
     return set && { set, total };
   }
@@ -67,32 +68,36 @@ export class ParentPager {
 
   /** Each row whose whole key is NULL is an object by itself, so those are counted apart, as `keyless`. */
   async #count(columns: readonly Column[], root: Plan): Promise<{ rows: number; total: number; keyless: number }> {
-    const select = this.#select;
+    const rewriter = this.#rewriter;
     const labels = columns.map(({ name }) => name);
-    const table = pageTable(select.edited(select.layout.unneededForCount), labels, select.text.dialect);
+    const table = pageTable(rewriter.edited(rewriter.layout.unneededForCount), labels, rewriter.text.dialect);
     const hasNoKey = root.keyIndexes.map((at) => `${table.names[at]} is null`).join(' and ');
     const parents = `select count(*) as tybatis_rows, max(case when ${hasNoKey} then 1 else 0 end) as tybatis_keyless from ${PAGE_TABLE} group by ${this.#exactKeys(table, columns, root)}`;
     const sql = `select sum(tybatis_rows), count(*), sum(tybatis_keyless) from (${parents}) tybatis_parents`;
-    const [rows, total, keyless] = (await this.#run(select.query([...table.prefix, sql]))).rows[0].map(Number);
+    const [rows, total, keyless] = (await this.#run(rewriter.query([...table.prefix, sql]))).rows[0].map(Number);
     return { rows, total, keyless };
   }
 
   async #rowsOfParents(columns: readonly Column[], root: Plan, slice: Slice): Promise<ResultSet | undefined> {
-    const select = this.#select;
+    const rewriter = this.#rewriter;
     const table = this.#orderedTable(columns);
-    const valuesNeeded = 2 * this.#call.values.length + Math.min(slice.limit, 2 ** 20) * root.keyIndexes.length;
+    // The values of the ORDER BY may stand twice, and the keys of the page are bound too.
+    const valuesNeeded = 2 * this.#call.values.length + slice.limit * root.keyIndexes.length;
     if (!table || valuesNeeded > this.#channel.engine.driver.maxPlaceholders) return undefined;
     const keys = await this.#keysOfPage(table, columns, root, slice);
     if (keys.length === 0) return { columns, rows: [] };
 
     const keyNames = root.keyIndexes.map((at) => table.names[at]);
     const from = `select ${table.names.slice(0, columns.length).join(', ')} from ${PAGE_TABLE} where `;
-    const filter = keyFilter(select, keyNames, keys);
-    const found = await this.#run(select.query([...table.prefix, from, ...filter, ` order by ${table.orderBy}`]));
+    const filter = keyFilter(rewriter, keyNames, keys);
+    const found = await this.#run(rewriter.query([...table.prefix, from, ...filter, ` order by ${table.orderBy}`]));
+    const parents = rowsOfEachKey(found.rows, keys, root);
+    // A key that was rounded on its way to us finds no rows.
+    if (parents.length < keys.length || parents.some((rows) => rows.length === 0)) return undefined;
     return {
       // SQLite's values do not depend on its column types, which a subquery may lose.
       columns: found.columns.map((column, at) => (column.loose ? columns[at] : { ...column, name: columns[at].name })),
-      rows: inOrderOfKeys(found.rows, keys, root),
+      rows: parents.flat(),
     };
   }
 
@@ -103,20 +108,23 @@ export class ParentPager {
     root: Plan,
     slice: Slice,
   ): Promise<readonly Row[]> {
-    const select = this.#select;
+    const rewriter = this.#rewriter;
     const keys = root.keyIndexes.map((at) => table.names[at]);
     const exactKeys = this.#exactKeys(table, columns, root);
     const needed = [...new Set([...keys, ...table.orderColumns])].join(', ');
     const rank = `row_number() over (partition by ${exactKeys} order by ${table.orderBy})`;
     const ranked = `select ${needed}, ${rank} as tybatis_rank from ${PAGE_TABLE}`;
     const sql = `select ${keys.join(', ')} from (${ranked}) tybatis_ranked where tybatis_rank = 1 order by ${table.orderBy}, ${exactKeys}`;
-    return (await this.#run(select.query([...table.prefix, sql, ...select.limit(slice.limit, slice.offset)]))).rows;
+    return (await this.#run(rewriter.query([...table.prefix, sql, ...rewriter.limit(slice.limit, slice.offset)]))).rows;
   }
 
-  /** No database promises to keep the order of a subquery, so the query around it orders by the same values. */
+  /**
+   * No database promises to keep the order of a subquery, so the query around it orders by the same values. For that,
+   * `select a.id from … order by a.name desc` becomes `select a.id, a.name from …`, and the order `tybatis_1 desc`.
+   */
   #orderedTable(columns: readonly Column[]): OrderedTable | undefined {
-    const select = this.#select;
-    const { text, layout } = select;
+    const rewriter = this.#rewriter;
+    const { text, layout } = rewriter;
     const { ordering } = layout;
     if (!ordering) return undefined;
     const labels = columns.map(({ name }) => name);
@@ -127,7 +135,7 @@ export class ParentPager {
       if (rival !== undefined || (position === undefined && !term.expression)) return undefined;
       if (position === undefined && term.expression) {
         added.push([', ', ...text.fragment(term.expression)]);
-        labels.push('');
+        labels.push(NO_LABEL);
       }
       positions.push(position ?? labels.length - 1);
     }
@@ -136,14 +144,14 @@ export class ParentPager {
       { from: ordering.endOfItems, to: ordering.endOfItems, replacement: [...added.flat(), ' '] },
       ordering.range,
     ];
-    const table = pageTable(select.edited(edits), labels, text.dialect);
+    const table = pageTable(rewriter.edited(edits), labels, text.dialect);
     const orderColumns = positions.map((at) => table.names[at]);
     const orderBy = ordering.terms.map(({ direction }, at) => orderColumns[at] + direction).join(', ');
     return { ...table, orderColumns, orderBy };
   }
 
   #exactKeys({ names }: PageTable, columns: readonly Column[], root: Plan): string {
-    return root.keyIndexes.map((at) => exactKey(names[at], columns[at], this.#select.text.dialect)).join(', ');
+    return root.keyIndexes.map((at) => exactKey(names[at], columns[at], this.#rewriter.text.dialect)).join(', ');
   }
 
   async #run(query: Query): Promise<ResultSet> {
@@ -163,9 +171,8 @@ function columnsMeantBy({ position, name }: OrderTerm, columns: readonly Column[
 }
 
 /** Each parent's rows, in the order of the keys. Rows that only a collation holds to have such a key are dropped. */
-function inOrderOfKeys(rows: readonly Row[], keys: readonly Row[], root: Plan): Row[] {
-  const identityOfKey = compileKey([...root.keyIndexes.keys()], false);
-  const rowsByParent = new Map(keys.map((key) => [identityOfKey(key), [] as Row[]]));
-  for (const row of rows) rowsByParent.get(root.keyOf(row))?.push(row);
-  return [...rowsByParent.values()].flat();
+function rowsOfEachKey(rows: readonly Row[], keys: readonly Row[], root: Plan): Row[][] {
+  const rowsByParent = new Map(keys.map((key) => [compositeKey(key), [] as Row[]]));
+  for (const row of rows) rowsByParent.get(compositeKey(root.keyIndexes.map((at) => row[at])))?.push(row);
+  return [...rowsByParent.values()];
 }

@@ -33,8 +33,8 @@ export class Rewriter {
 
   /** `undefined` unless the select certainly gives the same rows when it is cut or counted. */
   static of(query: Query): Rewriter | undefined {
-    const { query: layout, written } = query.text;
-    if (!layout || written.countsRows) return undefined;
+    const { layout, facts } = query.text;
+    if (!layout || facts.countsRows) return undefined;
     const offset = layout.offset ? countOf(layout.offset, query.values) : 0;
     const limit = layout.limit ? countOf(layout.limit, query.values) : Infinity;
     return offset === undefined || limit === undefined ? undefined : new Rewriter(query, layout, { offset, limit });
@@ -80,8 +80,8 @@ export class Rewriter {
 /** Anything but a whole number, such as NULL or SQLite's -1, is left for the database to make sense of. */
 function countOf(count: RowCount, values: readonly Bound[]): number | undefined {
   const value = 'literal' in count ? count.literal : values[count.slot];
-  const isNumeric =
-    typeof value === 'number' || typeof value === 'bigint' || /^\d+$/.test(typeof value === 'string' ? value : '');
+  const isDigits = typeof value === 'string' && /^\d+$/.test(value);
+  const isNumeric = isDigits || typeof value === 'number' || typeof value === 'bigint';
   const number = Number(value);
   return isNumeric && Number.isInteger(number) && number >= 0 ? Math.min(number, Number.MAX_SAFE_INTEGER) : undefined;
 }

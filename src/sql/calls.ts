@@ -73,5 +73,6 @@ function closesPrefix(tokens: readonly Token[], close: number): boolean {
   const last = tokens[close - 1];
   if (!last) return true;
   const open = last.key === '(' ? close - 1 : last.parent;
-  return ['on', 'operator'].includes(tokens[open - 1]?.key ?? 'on');
+  const owner = tokens[open - 1] as Token | undefined;
+  return owner === undefined || owner.key === 'on' || owner.key === 'operator';
 }

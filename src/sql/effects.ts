@@ -25,9 +25,10 @@ export interface Effects {
 }
 
 /** What a text shows by itself, before the functions that it calls are looked up. */
-export interface TextEffects extends Pick<Effects, 'verb' | 'writes' | 'tables'> {
+export interface TextFacts extends Pick<Effects, 'verb' | 'writes' | 'tables'> {
   /** The names of the functions. `undefined` stands for those that cannot be built in. */
   readonly calls: ReadonlySet<string | undefined>;
+  /** It reads the clock or takes a random sample. */
   readonly readsClock: boolean;
   readonly locks: boolean;
   /** It uses a variable, a sequence or something else of this server or connection. */
@@ -37,9 +38,9 @@ export interface TextEffects extends Pick<Effects, 'verb' | 'writes' | 'tables'>
 }
 
 const INSPECTING_VERBS = words('show describe desc');
-const CLOCK_TEXT = /^'(now|today|tomorrow|yesterday)'$/i;
+const CLOCK_TEXT = /^'(now|today|tomorrow|yesterday|subsec|subsecond)'$/i;
 
-export function textEffectsOf(outline: Outline, calls: readonly FunctionCall[]): TextEffects {
+export function textFactsOf(outline: Outline, calls: readonly FunctionCall[]): TextFacts {
   const { tokens, statements, syntax } = outline;
   const isQuery = ({ verb }: Block): boolean => QUERY_VERBS.has(verb);
   const onlyReads = statements.length > 0 && allBlocks(outline).every((block) => isQuery(block) || isInspection(block));
@@ -57,7 +58,7 @@ export function textEffectsOf(outline: Outline, calls: readonly FunctionCall[]):
   };
 }
 
-export function effectsOf(text: TextEffects, functions: BuiltInFunctions): Effects {
+export function effectsOf(text: TextFacts, functions: BuiltInFunctions): Effects {
   const kinds = new Set([...text.calls].map((name) => (name === undefined ? 'unknown' : functions.kindOf(name))));
   const { verb, writes, tables } = text;
   const portable = !writes && !text.locks && !text.isLocal && !kinds.has('local');
@@ -70,7 +71,7 @@ function isInspection({ verb }: Block): boolean {
 }
 
 function isClockToken({ kind, key, text }: Token): boolean {
-  return kind === 'string' ? CLOCK_TEXT.test(text) : CLOCK_WORDS.has(key);
+  return kind === 'string' ? CLOCK_TEXT.test(text) : CLOCK_WORDS.has(key) || key === 'tablesample';
 }
 
 /** The server's statistics and SQLite's pragma tables change without a write. */
@@ -80,7 +81,7 @@ export function isLocalWord({ key }: Token): boolean {
 
 function isGivenNoTime(tokens: readonly Token[], { name, at }: FunctionCall): boolean {
   const argumentTokens = closeOf(tokens, at + 1) - at - 2;
-  // Its first argument is the format.
+  // strftime takes a format first, and the time second.
   if (name === 'strftime') return argumentTokens <= 1;
   return argumentTokens === 0 && CLOCK_WHEN_BARE.has(name ?? '');
 }

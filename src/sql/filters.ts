@@ -17,22 +17,44 @@ const AFTER_WHERE: readonly ClauseName[] = ['where', 'order', 'limit', 'offset',
 const UNFINISHED = words('update from set = , + - ||');
 const CONSTANT_WORDS = words('true false and or not');
 
-/** The filter of each UPDATE and DELETE, also those inside WITH. */
+/** They define or name an UPDATE or DELETE without running it. */
+const ONLY_MENTIONS = words('create alter drop grant revoke merge prepare comment show select insert replace');
+/** As in `for update`, `on duplicate key update` and `do update`. */
+const BEFORE_UPDATE_CLAUSE = words('key do');
+
+/** The filter of each UPDATE and DELETE, also those inside WITH, after EXPLAIN ANALYZE or in a block of code. */
 export function filtersIn(outline: Outline): Filter[] {
-  return allBlocks(outline).flatMap((block): Filter[] => {
-    if (block.verb !== 'update' && block.verb !== 'delete') return [];
-    const condition = conditionOf(outline, block);
-    // Without a WHERE after half an expression, the database will say what is wrong.
-    if (condition.isMissing && UNFINISHED.has(outline.tokens[condition.span.start - 1].keyword)) return [];
-    const { start, end } = condition.span;
-    const room = { from: outline.tokens[start - 1].end, to: outline.tokens[end]?.start ?? outline.sql.length };
-    if (condition.isMissing) return [{ kind: 'none', room }];
-    return [{ kind: isConstant(outline.tokens, condition.span) ? 'constant' : 'condition', room }];
-  });
+  return allBlocks(outline)
+    .flatMap((block) => changesIn(outline, block))
+    .flatMap((change): Filter[] => {
+      const condition = conditionOf(outline, change);
+      // A statement that breaks off, as in `update t set a =`, is for the database to refuse.
+      if (condition.isMissing && UNFINISHED.has(outline.tokens[condition.span.start - 1].keyword)) return [];
+      const { start, end } = condition.span;
+      const room = { from: outline.tokens[start - 1].end, to: outline.tokens[end]?.start ?? outline.sql.length };
+      if (condition.isMissing) return [{ kind: 'none', room }];
+      return [{ kind: isConstant(outline.tokens, condition.span) ? 'constant' : 'condition', room }];
+    });
+}
+
+function changesIn({ tokens, syntax }: Outline, { kind, verb, span }: Block): Span[] {
+  if (verb === 'update' || verb === 'delete') return [span];
+  if (kind !== 'other' || ONLY_MENTIONS.has(verb)) return [];
+  const reader = new Reader(tokens, span, syntax.dialect);
+  // `for update` takes no table, and `set statement … for update t` does.
+  const startsUpdate = (): boolean =>
+    reader.sees('update') &&
+    !BEFORE_UPDATE_CLAUSE.has(reader.keyword(-1)) &&
+    (reader.keyword(-1) !== 'for' || verb === 'set');
+  const changes: Span[] = [];
+  while (reader.until(() => reader.sees('delete') || startsUpdate()) && !reader.done) {
+    changes.push(reader.until(() => reader.sees(';')));
+  }
+  return changes;
 }
 
 /** What follows its WHERE, or the empty place where that would go. It needs no more of the statement to be recognised. */
-function conditionOf({ tokens, syntax }: Outline, { span }: Block): { span: Span; isMissing: boolean } {
+function conditionOf({ tokens, syntax }: Outline, span: Span): { span: Span; isMissing: boolean } {
   const reader = new Reader(tokens, span, syntax.dialect);
   reader.until(() => AFTER_WHERE.some((name) => clauseAt(reader) === name));
   if (reader.take('where')) return { span: untilClause(reader), isMissing: false };
@@ -51,11 +73,27 @@ function isConstant(tokens: readonly Token[], { start, end }: Span): boolean {
   return terms.every(isTrue);
 }
 
-function isTrue([left, operator, right, ...rest]: readonly string[]): boolean {
-  if (operator === undefined) return left === 'true' || Number(left) > 0;
-  if (rest.length > 0) return false;
-  if (operator === '=') return left === right;
-  if (operator === '<>' || operator === '!=') return left !== right;
-  if (operator === '>') return Number(left) > Number(right);
-  return operator === '<' && Number(left) < Number(right);
+function isTrue(term: readonly string[]): boolean {
+  if (term[0] === 'not') return term.length <= 4 && !isTrue(term.slice(1));
+  if (term.length === 1) return term[0] === 'true' || Number(term[0]) > 0;
+  const [left, right] = [term[0], term[term.length - 1]];
+  switch (term.slice(1, -1).join('')) {
+    case '=':
+    case '==':
+    case '<=>':
+      return left === right;
+    case '<>':
+    case '!=':
+      return left !== right;
+    case '>':
+      return Number(left) > Number(right);
+    case '>=':
+      return Number(left) >= Number(right);
+    case '<':
+      return Number(left) < Number(right);
+    case '<=':
+      return Number(left) <= Number(right);
+    default:
+      return false;
+  }
 }

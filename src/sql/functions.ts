@@ -2,11 +2,12 @@ import { CHANGING_FUNCTIONS, LOCAL_FUNCTIONS } from './function-names';
 
 /**
  * - `pure`: its answer depends on its arguments alone.
+ * - `rows`: the same, but it gives a set of rows.
  * - `changing`: it reads the clock or throws dice. Any server can answer, but no cache.
  * - `local`: it stores no rows, but its answer or its effect belongs to this server or connection.
  * - `unknown`: it may do anything.
  */
-export type FunctionKind = 'pure' | 'changing' | 'local' | 'unknown';
+export type FunctionKind = 'pure' | 'rows' | 'changing' | 'local' | 'unknown';
 
 /** The functions that a database has by itself, by their exact names in lower case. */
 export class BuiltInFunctions {
@@ -26,6 +27,10 @@ export class BuiltInFunctions {
 
   kindOf(name: string): FunctionKind {
     return this.#kinds.get(name) ?? 'unknown';
+  }
+
+  markAsGivingRows(name: string): void {
+    if (this.kindOf(name) === 'pure') this.#kinds.set(name, 'rows');
   }
 
   /** The user has a function of this name, so a call may mean theirs. */

@@ -77,9 +77,8 @@ function canBeSelected(written: readonly Token[], aliases: ReadonlySet<string | 
     (token, at) => isName(token) && !isQualified(at) && aliases.has(token.text.toLowerCase()),
   );
   const startsWithConstant = !isName(written[0]) && written[1]?.key === 'collate';
-  return (
-    written.some(isName) && !startsWithConstant && !namesAlias && !written.some(({ keyword }) => keyword === 'using')
-  );
+  const namesColumn = written.some((token) => isName(token) && !['true', 'false', 'null'].includes(token.keyword));
+  return namesColumn && !startsWithConstant && !namesAlias && !written.some(({ keyword }) => keyword === 'using');
 }
 
 function spelling(tokens: readonly Token[], { start, end }: Span): string {

@@ -63,7 +63,8 @@ function insideOf({ nested }: Outline, term: Term): Block | undefined {
 
 /** SQLite takes no LIMIT after VALUES, and PostgreSQL no second one around a bracket that has its own. */
 function takesLimit(outline: Outline, query: QueryBlock): boolean {
-  if (query.terms[query.terms.length - 1].kind === 'rows') return false;
+  const last = query.terms[query.terms.length - 1];
+  if (last.kind === 'rows' || (last.kind === 'select' && last.items.length === 0)) return false;
   for (let outer = query; isOneBracket(outer);) {
     const inner = insideOf(outline, outer.terms[0]);
     if (inner?.kind !== 'query' || inner.limits.length > 0) return false;
@@ -90,7 +91,7 @@ const LIMIT_FORMS: readonly [RegExp, readonly ('limit' | 'offset')[]][] = [
 function boundsOf({ tokens }: Outline, limits: readonly Clause[]): Pick<QueryLayout, 'limit' | 'offset'> | undefined {
   const written = limits.flatMap(({ start, body }) => tokens.slice(start, body.end));
   const isCount = ({ kind, text }: Token): boolean =>
-    kind === 'placeholder' || /^\d+$/.test(kind === 'number' ? text : '');
+    kind === 'placeholder' || (kind === 'number' && /^\d+$/.test(text));
   const form = written.map((token) => (isCount(token) ? '#' : token.key || '?')).join(' ');
   const meanings = LIMIT_FORMS.find(([pattern]) => pattern.test(form))?.[1];
   if (!meanings) return undefined;

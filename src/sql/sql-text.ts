@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { ensure } from '../support/kinds';
 import { callsIn } from './calls';
 import type { Dialect } from './dialect';
-import { type Effects, effectsOf, type TextEffects, textEffectsOf } from './effects';
+import { type Effects, effectsOf, type TextFacts, textFactsOf } from './effects';
 import { type Filter, filtersIn } from './filters';
 import {
   fragmentOf,
@@ -35,9 +35,9 @@ export class SqlText {
   readonly sql: string;
   readonly syntax: Syntax;
   readonly dialect: Dialect;
-  readonly written: TextEffects;
+  readonly facts: TextFacts;
   /** Set when it is one select that can be cut and counted. */
-  readonly query: QueryLayout | undefined;
+  readonly layout: QueryLayout | undefined;
   /** Set when it is one insert. */
   readonly insert: InsertLayout | undefined;
   readonly filters: readonly Filter[];
@@ -67,12 +67,12 @@ export class SqlText {
     this.sql = withoutOuterSemicolons(text, this.#statementRanges);
     this.syntax = syntax;
     this.dialect = syntax.dialect;
-    this.written = textEffectsOf(outline, calls);
-    this.query = only?.kind === 'query' && !this.written.writes ? queryLayoutOf(outline, only) : undefined;
+    this.facts = textFactsOf(outline, calls);
+    this.layout = only?.kind === 'query' && !this.facts.writes ? queryLayoutOf(outline, only) : undefined;
     this.insert = only?.kind === 'insert' ? insertLayoutOf(outline, only, calls) : undefined;
     this.filters = filtersIn(outline);
     // A procedure declares the types of its parameters.
-    this.roles = rolesOf(outline).map((role) => (this.written.verb === 'call' ? 'column' : role));
+    this.roles = rolesOf(outline).map((role) => (this.facts.verb === 'call' ? 'column' : role));
     this.probes = syntax.dialect === 'postgresql' ? [] : probesOf(outline);
     this.returning = statements.some((statement) => returnsRows(outline, statement));
     this.compound = statements.length > 1;
@@ -80,12 +80,12 @@ export class SqlText {
     this.createdFunctions = createdFunctionsIn(outline);
   }
 
-  /** What is `written`, together with what is known of the functions that it calls. */
+  /** Its `facts`, together with what is known of the functions that it calls. */
   get effects(): Effects {
     const { functions } = this.syntax;
     if (!this.#effects || this.#functionsVersion !== functions.version) {
       this.#functionsVersion = functions.version;
-      this.#effects = effectsOf(this.written, functions);
+      this.#effects = effectsOf(this.facts, functions);
     }
     return this.#effects;
   }

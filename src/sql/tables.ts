@@ -16,7 +16,7 @@ import { closeOf, endOfName, isName, nameOf, type Token } from './tokens';
 /** They are reserved everywhere, so they only cost a cache tag each. */
 const NEVER_A_TABLE = words('select from where as on and or not null in is join group order having limit union using');
 const NAMES_NO_TABLE: readonly ClauseName[] = ['where', 'group', 'having', 'window', 'order', 'set', 'returning'];
-/** SQLite has `x in some_table`. The others make up for a subquery that was taken for an expression. */
+/** A name after one of these counts wherever it stands: SQLite has `x in some_table`, and a subquery may be unrecognised. */
 const PRECEDES_TABLE = words('in from join table');
 const TARGET_MODIFIERS = words('only low_priority quick ignore or history');
 /** PostgreSQL cuts longer names to this. */

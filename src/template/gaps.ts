@@ -12,6 +12,7 @@ import {
   type LoopNode,
   type SqlNode,
   type SubstitutionNode,
+  type TrimNode,
 } from './nodes';
 
 /**
@@ -83,10 +84,21 @@ export function mayWriteWhere(node: Branch | LoopNode, syntax: Syntax): boolean 
   });
 }
 
-/** Leaving out `or id in (…)` or `and id not in (…)` is what an empty list means, so those are no lost condition. */
-export function opensNarrowingList({ open }: LoopNode): boolean {
-  const text = roughText(open).trim();
-  return text !== '' && !/^or\b/i.test(text) && !/\bnot(\s+in)?\s*\($/i.test(text);
+/** Leaving out `or id in (…)`, `and id not in (…)` or more items is what an empty list means, so nothing is lost. */
+export function opensNarrowingList(opening: readonly SqlNode[]): boolean {
+  const text = roughText(opening).trim();
+  return text !== '' && !/^(or\b|,)/i.test(text) && !/\bnot(\s+in)?\s*\($/i.test(text);
+}
+
+/** As in `<trim prefix="and id in (" suffix=")">` around a `<foreach>`. */
+export function wrapsNarrowingList({ prefix, body }: TrimNode): boolean {
+  const loops = body.filter((node) => typeof node !== 'string');
+  return (
+    loops.length === 1 &&
+    loops[0].kind === 'loop' &&
+    /\bin\s*\($/i.test(roughText(prefix).trim()) &&
+    opensNarrowingList(prefix)
+  );
 }
 
 /** The text of nodes with every branch taken. */

@@ -11,6 +11,7 @@ import {
   maySubstituteWhere,
   mayWriteWhere,
   opensNarrowingList,
+  wrapsNarrowingList,
 } from './gaps';
 import {
   type Branch,
@@ -145,7 +146,8 @@ class ShapeWriter {
     const body = this.#all(node.body);
     const suffix = this.#all(node.suffix);
     if (!isBlank(body)) return prefix + stripOverrides(body, node.prefixOverrides, node.suffixOverrides) + suffix;
-    return node.isWhere ? body + GAP_MARKS.where : body;
+    if (node.isWhere) return body + GAP_MARKS.where;
+    return wrapsNarrowingList(node) ? body + GAP_MARKS.list : body;
   }
 
   #loop(node: LoopNode): string {
@@ -172,7 +174,7 @@ class ShapeWriter {
 
   #emptyLoop(node: LoopNode): string {
     if (mayWriteWhere(node, this.#options.syntax)) return GAP_MARKS.where;
-    return opensNarrowingList(node) ? GAP_MARKS.list : GAP_MARKS.other;
+    return opensNarrowingList(node.open) ? GAP_MARKS.list : GAP_MARKS.other;
   }
 }
 

@@ -52,7 +52,7 @@ export function runBatch(scope: Scope, items: readonly Call[], { merge }: { merg
 /** The items from `start` on that insert one row with the same SQL, as many as fit in one statement. */
 function runOfRepeats(items: readonly Call[], start: number, { maxPlaceholders }: Driver): BoundCall[] {
   const first = items[start];
-  if (!isBound(first) || !first.text.insert?.repeatableRow || first.statement.selectKey || first.rows) return [];
+  if (!isBound(first) || !first.text.insert?.repeatableRow || first.statement.selectKey || first.loopItems) return [];
   const most = Math.min(MOST_MERGED_ROWS, Math.floor(maxPlaceholders / first.values.length));
   const run: BoundCall[] = [];
   for (let bytes = 0; run.length < most && bytes < MOST_MERGED_BYTES;) {

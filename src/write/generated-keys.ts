@@ -27,7 +27,9 @@ export async function writeWithKeys(channel: Channel, write: KeyedWrite): Promis
   const { affected, keys } = await runForKeys(channel, write);
   const { call, targets } = write;
   if (keys) {
-    targets.forEach((row, at) => keys[at].forEach((key, property) => key === undefined || assign(row[property], key)));
+    for (const [at, row] of targets.entries()) {
+      for (const [property, key] of keys[at].entries()) if (key !== undefined) assign(row[property], key);
+    }
   } else if (affected > 0 && targets.some(lacksKey)) {
     channel.engine.observer.warnOnce(
       `${describeStatement(call.statement)}: which key belongs to which row cannot be known here, so none was assigned.`,

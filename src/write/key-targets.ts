@@ -24,7 +24,7 @@ function holdersOf(
   call: BoundCall,
   written: readonly string[],
 ): { holders: readonly unknown[]; path: readonly string[] } {
-  const loopItems = call.rows?.map((item) => (item instanceof Entry ? item.value : item));
+  const loopItems = call.loopItems?.map((item) => (item instanceof Entry ? item.value : item));
   const loopObjects = loopItems?.some((item) => !isScalar(item)) ? loopItems : undefined;
   if (loopObjects && written.length === 1) return { holders: loopObjects, path: written };
 
@@ -45,11 +45,14 @@ export function rowsFollowTargets(call: BoundCall, query: Query, targets: KeyTar
   if (rows.length !== targets.length) return false;
   // A merged batch has a row for each item. Of SQL that a plugin changed, only the number of rows can be seen.
   const isAsRendered = query.text === call.form.text;
-  if (!isAsRendered || (targets.length === 1 && !call.rows)) return true;
+  if (!isAsRendered || (targets.length === 1 && !call.loopItems)) return true;
 
   const { turns, slots } = call.form;
   const isLooped = rows.some((row) => row.slots.some((slot) => turns[slot] !== -1));
-  const itemOf = (slot: number): number => (isLooped ? turns[slot] : indexIn(slots[slot]));
+  const itemOf = (slot: number): number => {
+    const indexesList = LIST_NAMES.has(slots[slot].path[0].name);
+    return isLooped && !indexesList ? turns[slot] : indexIn(slots[slot]);
+  };
   return rows.every((row, position) => {
     const items = row.slots.map(itemOf).filter((item) => item !== -1);
     return items.every((item) => item === position) && (items.length > 0 || !isLooped);

@@ -48,6 +48,7 @@ eachDatabase('the WHERE guard', (db) => {
     ['delete from post where 1 = 1', 6],
     ['delete from post where 1 = 0 <if test="id != null">or id = #{id}</if>', 0],
     [`delete from post where id = 1 <foreach open="or id in (" ${IN_LIST}`, 1],
+    ['delete from post where id in (1 <foreach collection="ids" item="id" open="," separator=",">#{id}</foreach>)', 1],
     [`delete from post where id = 1 <foreach open="and id not in (" ${IN_LIST}`, 1],
   ])('%s runs, with no warning', async (sql, rows) => {
     const factory = await db.factory(`<update id="q">${sql}</update>`);
@@ -58,7 +59,9 @@ eachDatabase('the WHERE guard', (db) => {
     ['where 1 = 1 <if test="id != null">and id = #{id}</if>', 'only a constant', 6],
     ['<where>true <if test="id != null">and id = #{id}</if></where>', 'only a constant', 6],
     [`where (1=1) <foreach open="and id in (" ${IN_LIST}`, 'only a constant', 6],
+    ['where 1 >= 1 and not false <if test="id != null">and id = #{id}</if>', 'only a constant', 6],
     [`where id > #{least} <foreach open="and id in (" ${IN_LIST}`, 'empty <foreach>', 4],
+    [`where id > #{least} <trim prefix="and id in ("><foreach ${IN_LIST}</trim>`, 'empty <foreach>', 4],
     [`<where><foreach open="id in (" ${IN_LIST} and id > #{least}</where>`, 'empty <foreach>', 4],
   ])('a write with %s warns once, and is an error under strict', async (where, problem, rows) => {
     const xml = `<update id="q">update post set title = 'x' ${where}</update>`;
@@ -72,6 +75,28 @@ eachDatabase('the WHERE guard', (db) => {
     const factory = await db.factory(xml);
     expect([await factory.update('q', parameter), await factory.update('q', parameter)]).toEqual([rows, rows]);
     expect(factory.warnings).toEqual([expect.stringContaining(problem)]);
+  });
+
+  const AROUND = db.pick({
+    mysql: [
+      'set statement max_statement_time = 5 for %',
+      'begin not atomic do 1; %; end',
+      'if 1 then %; end if',
+      'analyze %',
+    ],
+    postgresql: ['explain analyze %'],
+    sqlite: ['with a as (select 1) %'],
+  });
+
+  test.each(AROUND)('a write is judged inside "%s"', async (around) => {
+    const factory = await db.factory(
+      ['delete from post', "update post set title = 'x'"]
+        .map((write, at) => `<update id="q${at}">${around.replace('%', `${write} <where>${ID}</where>`)}</update>`)
+        .join(''),
+    );
+    for (const id of ['q0', 'q1']) await expectFailure(factory.update(id, {}), 'FULL_TABLE_WRITE');
+    await factory.update('q0', { id: 1 });
+    expect(await posts()).toEqual([5]);
   });
 
   test('strict includes strictParameters, unless that is turned off', async () => {

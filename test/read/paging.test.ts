@@ -101,6 +101,16 @@ eachDatabase('paging', (db) => {
     expect(factory.statements.map(({ rows }) => rows)).toEqual([2, 2]);
   });
 
+  test.each([
+    ['a.id / 3.0', 'a.id'],
+    ['a.id', `${db.pick({ postgresql: '', other: 'true,' })} a.id desc`],
+  ])('parents with the key %s and the order %s are paged as selectMany gives them', async (key, order) => {
+    const factory = await db.factory(`${BLOG}<select id="q" resultMap="withPosts">
+      select ${key} as id, a.name, p.title from author a left join post p on p.author_id = a.id order by ${order}, p.id</select>`);
+    const { items, total } = await factory.selectPage('q', null, { page: 1, size: 2 });
+    expect([items, total]).toEqual([(await factory.selectMany('q')).slice(0, 2), 3]);
+  });
+
   test('the last page needs no count, and a joined page reads only its own rows', async () => {
     const factory = await db.factory(BLOG);
     expect(await factory.selectPage('names', null, { page: 2, size: 2 })).toMatchObject({ items: ['Cy'], total: 3 });

@@ -28,7 +28,7 @@ test.each(DIALECTS)('any text has an outline on %s, whose ranges lie within it',
   let recognised = 0;
   const property = fc.property(starts, texts, (start, pieces) => {
     const text = read(start + pieces.join(' '), dialect);
-    const { query, filters, insert } = text;
+    const { layout: query, filters, insert } = text;
     if (query || insert) recognised++;
     const ranges = [
       query?.limitRange,
@@ -74,8 +74,8 @@ test.each([
   ['sqlite', 'select offset, fetch, window, for, lock from window where offset > 1 order by offset'],
   ['postgresql', 'select 1 as limit, t.offset, array[1, 2] from rows from (f()) t order by 1'],
 ])('on %s, names that look like keywords start no clause in %s', (dialect, sql) => {
-  const { query, written } = read(sql, dialect);
-  expect([query.limitRange.from, sql.slice(query.ordering.range.from), written.locks]).toEqual([
+  const { layout: query, facts } = read(sql, dialect);
+  expect([query.limitRange.from, sql.slice(query.ordering.range.from), facts.locks]).toEqual([
     sql.length,
     sql.slice(sql.lastIndexOf('order by')),
     false,
@@ -90,5 +90,5 @@ test.each([
   'select a where 1 from t',
   'show tables',
 ])('%s is not recognised as a select that can be cut', (sql) => {
-  expect(read(sql, 'mysql').query).toBeUndefined();
+  expect(read(sql, 'mysql').layout).toBeUndefined();
 });

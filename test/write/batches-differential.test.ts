@@ -60,7 +60,12 @@ eachDatabase('generated batches', (db) => {
       `(select n from (${NEXT.replace(' from', ' as n from')}) m)`,
       db.name === 'sqlite' ? '#{n}' : 'next_no()',
     );
-    const note = pick('#{note}', "coalesce(#{note}, '),(')", "'?'");
+    const note = pick(
+      '#{note}',
+      "coalesce(#{note}, '),(')",
+      "'?'",
+      db.pick({ postgresql: 'unnest(array[#{note}::text])', other: '#{note}' }),
+    );
     const withId = maybe('id, ', 3);
     const row = `(${withId && '#{id}, '}${set}, ${note}, #{parent})`;
     const sql = `insert into ${quoted(db, dice, 'values')} (${withId}${q('set')}, note, parent) values ${row}${maybe(' -- one row')}`;

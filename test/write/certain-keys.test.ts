@@ -16,6 +16,7 @@ eachDatabase('certain keys', (db) => {
     `('own'), <foreach collection="list" item="it" separator=","><if test="it.sku != 'b'">(#{it.sku})</if></foreach>`,
     `<foreach collection="list" item="it" separator=","><if test="it.sku != 'b'">(#{it.sku}), (concat(#{it.sku}, 'x'))</if></foreach>`,
     '(#{list[1].sku}), (#{list[0].sku})',
+    '<foreach collection="list" index="i" separator=",">(#{list[${1 - i}].sku})</foreach>',
   ])('none is assigned when the rows of %s only happen to be as many as the items', async (rows) => {
     expect(await idsGiven(`insert into stock (sku) values ${rows}`, [{ sku: 'a' }, { sku: 'b' }])).toEqual([
       undefined,

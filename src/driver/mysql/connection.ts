@@ -80,7 +80,7 @@ export class MysqlConnection implements Connection {
     const unprepared = options?.unprepared;
     if (this.readsOtherwise(text)) return Promise.reject(changedEscaping());
     // A prepared statement keeps the sql_mode under which it was prepared.
-    if (text.written.verb === 'set' && /sql_mode/i.test(text.sql)) this.prepared.clear();
+    if (text.facts.verb === 'set' && /sql_mode/i.test(text.sql)) this.prepared.clear();
     const prepared = unprepared && values.length === 0 ? undefined : this.prepared.get(text.sql);
     if (prepared) return this.run(prepared, text, values);
     if (values.length > 0 || (!unprepared && WORTH_PREPARING.has(text.effects.verb))) {
