@@ -3,6 +3,7 @@ import type { Bag, Class } from '../support/kinds';
 import { namedPlace } from '../support/place';
 import { makeElement, type XmlElement, type XmlNode } from '../xml/element';
 import { isRelation, Layout, NAMESPACE, statementId, type Stored, storedIn } from './layout';
+import { LOADED } from './loaded';
 import type { ColumnModel, EntityModel, RelationModel } from './model';
 
 const OWNER_LABEL = 'tybatis_owner';
@@ -17,7 +18,7 @@ export function blankType(model: EntityModel): Class {
   return function () {
     const entity = Reflect.construct(model.type, []) as Bag;
     for (const name of names) entity[name] = undefined;
-    return entity;
+    return Object.defineProperty(entity, LOADED, { value: {}, writable: true });
   } as unknown as Class;
 }
 
@@ -127,6 +128,12 @@ export class EntityDocument {
           property,
         );
       });
+    const own = [value('id', id, id.column), ...children];
+    const copies = own
+      .filter(({ attributes }) => attributes.fetchType !== 'lazy')
+      .map(({ name, attributes }) =>
+        this.element(name === 'id' ? 'result' : name, { ...attributes, property: `${LOADED}.${attributes.property}` }),
+      );
     const cases = family
       .slice(1)
       .map((each) => this.element('case', { value: each.discriminatorValue, resultMap: `${NAMESPACE}.${each.name}` }));
@@ -135,7 +142,7 @@ export class EntityDocument {
     return this.element(
       'resultMap',
       { id: model.name, type: typeNameOf(model), autoMapping: false, identity: model.root.name },
-      [value('id', id, id.column), ...children, ...choice],
+      [...own, ...copies, ...choice],
     );
   }
 

@@ -1,10 +1,12 @@
-import { keyText } from '../hydrate/keys';
+import { compositeKey, keyText } from '../hydrate/keys';
 import { LazyValue } from '../hydrate/lazy';
 import type { StatementRunner } from '../session/statement-runner';
 import { TybatisError } from '../support/errors';
 import { type Bag, describeKind, isObject, isPlainObject, listOf } from '../support/kinds';
+import { sourceOfJson } from '../values/json';
 import { isRelation, statementId, storedIn } from './layout';
-import type { EntityModel, RelationModel } from './model';
+import { LoadedState } from './loaded';
+import type { ColumnModel, EntityModel, RelationModel } from './model';
 
 /** A foreign key that the parent's relation gives a child. */
 interface ParentKey {
@@ -12,6 +14,17 @@ interface ParentKey {
   readonly column: string;
   readonly value: unknown;
 }
+
+/** An entity that is being saved. */
+interface Subject {
+  readonly model: EntityModel;
+  readonly entity: Bag;
+  readonly exists: boolean;
+  readonly loaded: LoadedState | undefined;
+}
+
+/** Ids by their text. */
+type Ids = ReadonlyMap<string, unknown>;
 
 /** `undefined` when it was never loaded or set. Looking does not load it. */
 async function currentValue(entity: Bag, property: string): Promise<unknown> {
@@ -26,133 +39,221 @@ export async function storedKindOf(
   id: unknown,
 ): Promise<EntityModel | undefined> {
   const kinds = await runner.selectMany(statementId(root, 'kindOf'), { id });
-  return kinds.length === 0
-    ? undefined
-    : (root.family.find(({ discriminatorValue }) => discriminatorValue === kinds[0]) ?? root);
+  if (kinds.length === 0) return undefined;
+  return root.family.find(({ discriminatorValue }) => discriminatorValue === kinds[0]) ?? root;
 }
 
 /** One `save`: stores entities, and then the ties between them, when all have their ids. */
 export class Saving {
-  private readonly started = new Set<object>();
-  private readonly ties: (() => Promise<unknown>)[] = [];
+  readonly #runner: StatementRunner;
+  readonly #started = new Set<object>();
+  readonly #ties: (() => Promise<unknown>)[] = [];
+  /** The foreign keys that entities were given in their own properties, which no parent's list may take away. */
+  readonly #givenKeys = new Set<string>();
 
-  constructor(private readonly runner: StatementRunner) {}
-
-  async saveAll(declared: EntityModel, entities: readonly unknown[]): Promise<void> {
-    for (const entity of entities) await this.save(declared, entity, undefined);
-    for (const tie of this.ties) await tie();
+  constructor(runner: StatementRunner) {
+    this.#runner = runner;
   }
 
-  private async save(declared: EntityModel, entity: unknown, parent: ParentKey | undefined): Promise<void> {
-    const model = isPlainObject(entity) ? declared : declared.family.findLast(({ type }) => entity instanceof type);
-    if (!model || !isObject(entity))
-      throw new TybatisError('INVALID_PARAMETER', `Cannot save ${describeKind(entity)} as ${declared.name}.`);
-    if (this.started.has(entity)) return;
-    this.started.add(entity);
+  async saveAll(declared: EntityModel, entities: readonly unknown[]): Promise<void> {
+    for (const entity of entities) await this.#save(declared, entity, undefined);
+    for (const tie of this.#ties) await tie();
+  }
 
-    const { property } = model.id;
-    const kind = entity[property] == null ? undefined : await storedKindOf(this.runner, model, entity[property]);
-    if (kind && !model.family.includes(kind))
-      throw new TybatisError(
-        'INVALID_PARAMETER',
-        `This ${model.name} has the id of a stored ${kind.name}, and an entity cannot change its class.`,
-      );
-    for (const part of model.joined ? model.lineage : [model])
-      await this.savePart(part, entity, kind !== undefined, parent);
+  async #save(declared: EntityModel, entity: unknown, parent: ParentKey | undefined): Promise<void> {
+    const model = isPlainObject(entity) ? declared : declared.family.findLast(({ type }) => entity instanceof type);
+    if (!model || !isObject(entity)) throw invalid(`Cannot save ${describeKind(entity)} as ${declared.name}.`);
+    if (this.#started.has(entity)) return;
+    this.#started.add(entity);
+
+    const id = entity[model.id.property];
+    const kind = id == null ? undefined : await storedKindOf(this.#runner, model, id);
+    if (kind && !model.family.includes(kind)) {
+      throw invalid(`This ${model.name} has the id of a stored ${kind.name}, and an entity cannot change its class.`);
+    }
+    const loaded = kind && LoadedState.of(entity, { model, id }, this.#runner);
+    const subject = { model, entity, loaded, exists: kind !== undefined };
+    for (const part of model.joined ? model.lineage : [model]) await this.#savePart(subject, part, parent);
     for (const relation of model.lineage.flatMap(({ relations }) => relations)) {
-      if (relation.cascade && relation.storage.in !== 'own') await this.saveRelated(relation, entity);
+      if (relation.cascade && relation.storage.in !== 'own') await this.#saveRelated(subject, relation);
     }
   }
 
-  /** Writes the columns of one table. */
-  private async savePart(
-    part: EntityModel,
-    entity: Bag,
-    exists: boolean,
-    parent: ParentKey | undefined,
-  ): Promise<void> {
+  /** Writes the changed columns of one table. */
+  async #savePart(subject: Subject, part: EntityModel, parent: ParentKey | undefined): Promise<void> {
+    const { entity, exists } = subject;
     const { property } = part.id;
+    const update = (values: Bag): Promise<number> =>
+      this.#runner.update(statementId(part, 'update'), { id: entity[property], values });
     const values: Bag = {};
+    const givenKeys: string[] = [];
     let extra = parent?.holder.tableOwner === part.tableOwner ? parent : undefined;
     for (const [at, { source, column }] of (part.joined ? [part] : part.lineage).flatMap(storedIn).entries()) {
-      let value = await currentValue(entity, source.property);
-      if (column === extra?.column) [value, extra] = [extra.value, undefined];
-      else if (isRelation(source) && value != null) {
-        value = await this.foreignKey(source, value, (key) =>
-          this.runner.update(statementId(part, 'update'), { id: entity[property], values: { [`c${at}`]: key } }),
-        );
+      let value: unknown;
+      if (column === extra?.column) {
+        value = extra.value;
+        extra = undefined;
+      } else if (isRelation(source)) {
+        const setLater = (key: unknown): Promise<number> => {
+          this.#givenKeys.add(keyPlace(part, column, entity[property]));
+          return update({ [`c${at}`]: key });
+        };
+        value = await this.#changedForeignKey(subject, source, setLater);
+        if (value != null) givenKeys.push(column);
+      } else {
+        value = await this.#changedColumn(subject, source);
       }
       if (value !== undefined) values[`c${at}`] = value;
     }
-    const row = { id: entity[property] ?? null, values, extra: extra ?? null, key: null };
-    if (exists)
-      return void (Object.keys(values).length > 0 && (await this.runner.update(statementId(part, 'update'), row)));
-    await this.runner.insert(statementId(part, 'insert'), row);
-    const given = entity[property];
-    if (given != null) return;
-    if (row.key === null)
-      throw new TybatisError(
-        'INVALID_PARAMETER',
-        `${part.name}.${property} is not set, and the database does not generate it.`,
-      );
-    entity[property] = row.key;
-    // SQLite gives a rolled-back key to the next row, which saving this entity again would then overwrite.
-    this.runner.onRollback(() => Reflect.set(entity, property, given));
+    if (!exists) await this.#insert(part, entity, { values, extra: extra ?? null });
+    else if (Object.keys(values).length > 0) await update(values);
+    for (const column of givenKeys) this.#givenKeys.add(keyPlace(part, column, entity[property]));
   }
 
-  private async foreignKey(
-    { owner, property, target, cascade }: RelationModel,
-    related: unknown,
+  async #insert(part: EntityModel, entity: Bag, columns: { values: Bag; extra: ParentKey | null }): Promise<void> {
+    const { property } = part.id;
+    const given = entity[property];
+    const row = { ...columns, id: given ?? null, key: null };
+    await this.#runner.insert(statementId(part, 'insert'), row);
+    if (given != null) return;
+    if (row.key === null) throw invalid(`${part.name}.${property} is not set, and the database does not generate it.`);
+    entity[property] = row.key;
+    // SQLite gives a rolled-back key to the next row, which saving this entity again would then overwrite.
+    this.#runner.onRollback(() => Reflect.set(entity, property, given));
+  }
+
+  /** `undefined` when there is nothing to write. */
+  async #changedColumn(subject: Subject, column: ColumnModel): Promise<unknown> {
+    const { entity, loaded } = subject;
+    const value = await currentValue(entity, column.property);
+    const cannotHaveChanged = !isObject(value) || sourceOfJson(value) !== undefined;
+    if (value === undefined || (cannotHaveChanged && this.#ownLazyValue(subject, column.property))) return undefined;
+    if (loaded?.hasColumn(column, value)) return undefined;
+    loaded?.columnSaved(column, value);
+    return value;
+  }
+
+  /** The lazy value that this property of this row was loaded with, if that is still there. */
+  #ownLazyValue({ model, entity, exists }: Subject, property: string): LazyValue<unknown> | undefined {
+    const value = entity[property];
+    if (!exists || !(value instanceof LazyValue) || value.origin?.link.mapping.property !== property) return undefined;
+    const { owner } = value.origin;
+    const isThisRow = LoadedState.of(owner, { model, id: entity[model.id.property] }, this.#runner) !== undefined;
+    return isThisRow && owner instanceof model.root.type ? value : undefined;
+  }
+
+  /** `undefined` when there is nothing to write now. A key whose entity was not found when loading is left as it is. */
+  async #changedForeignKey(
+    subject: Subject,
+    relation: RelationModel,
     setLater: (key: unknown) => Promise<unknown>,
   ): Promise<unknown> {
-    if (!isObject(related))
-      throw new TybatisError(
-        'INVALID_PARAMETER',
+    const { entity, loaded } = subject;
+    const { owner, property, target, cascade } = relation;
+    const isOwnLazy = this.#ownLazyValue(subject, property) !== undefined;
+    const related = await currentValue(entity, property);
+    const written = entity[property];
+    if (related == null && written instanceof LazyValue) return isOwnLazy ? undefined : keyOfLazy(written, relation);
+    if (related === undefined) return undefined;
+    if (related !== null && !isObject(related)) {
+      throw invalid(
         `${owner.name}.${property} takes a ${target.name} or { ${target.id.property} }, not ${describeKind(related)}.`,
       );
-    if (cascade) await this.save(target, related, undefined);
+    }
+    if (related && cascade) await this.#save(target, related, undefined);
+
+    const now = related ? [related] : [];
+    const before = loaded?.related(relation);
+    if (isOwnLazy || (before && sameIds(idsOf(before, target), idsOf(now, target)))) return undefined;
+    loaded?.relationSaved(relation, now);
+    if (!related) return null;
     const key = (): unknown => related[target.id.property];
     if (key() != null) return key();
-    if (!this.started.has(related))
-      throw new TybatisError(
-        'INVALID_PARAMETER',
+    if (!this.#started.has(related)) {
+      throw invalid(
         `${owner.name}.${property} holds a ${target.name} that has no id. Save that first, or mark the relation { cascade: true }.`,
       );
-    // It waits for this entity, further up.
-    this.ties.push(() => setLater(key()));
+    }
+    // It is waiting for this entity, further up. Its key is set before any list is compared with the rows.
+    this.#ties.unshift(() => setLater(key()));
     return undefined;
   }
 
-  private async saveRelated(relation: RelationModel, entity: Bag): Promise<void> {
+  /** Saves the entities of a relation that is stored in their table or in a join table, and then the ties to them. */
+  async #saveRelated(subject: Subject, relation: RelationModel): Promise<void> {
+    const { entity, loaded } = subject;
     const { owner, property, target, storage, many } = relation;
     const value = await currentValue(entity, property);
     if (value === undefined) return;
-    const related = value === null ? [] : many ? listOf(value) : [value];
-    if (!related)
-      throw new TybatisError(
-        'INVALID_PARAMETER',
-        `${owner.name}.${property} takes an array, not ${describeKind(value)}.`,
-      );
+    const related = many && value !== null ? listOf(value) : [value ?? []].flat();
+    if (!related) throw invalid(`${owner.name}.${property} takes an array, not ${describeKind(value)}.`);
+
     const id = entity[owner.id.property];
-    const idsOf = (items: readonly unknown[]): Map<string, unknown> =>
-      new Map(items.map((each) => [keyText(each), each]));
-    const wanted = (): Map<string, unknown> => idsOf(related.map((each) => (each as Bag | null)?.[target.id.property]));
-    const linked = async (): Promise<Map<string, unknown>> =>
-      idsOf(await this.runner.selectMany(statementId(owner, `${property}.linked`), { owner: id }));
-    const change = (name: string, from: Map<string, unknown>, except: Map<string, unknown>): Promise<number> =>
-      this.runner.batch(
+    const loadedWith = loaded?.related(relation) ?? this.#ownLazyValue(subject, property)?.loadedWith;
+    // Where it is known what the relation held, rows that others have tied or untied since are left alone.
+    const before = loadedWith && idsOf(loadedWith, target);
+    const linked = async (): Promise<Ids> =>
+      byText(await this.#runner.selectMany(statementId(owner, `${property}.linked`), { owner: id }));
+    const change = (name: 'link' | 'unlink', ids: Ids): Promise<number> =>
+      this.#runner.batch(
         statementId(owner, `${property}.${name}`),
-        [...from].filter(([key]) => !except.has(key)).map(([, each]) => ({ owner: id, target: each })),
+        [...ids.values()].map((each) => ({ owner: id, target: each })),
       );
+    const wasGivenKey = (child: unknown): boolean =>
+      storage.in === 'target' && this.#givenKeys.has(keyPlace(storage.holder, storage.column, child));
+    const unlinkRemoved = async (): Promise<void> => {
+      const removed = without(before ?? (await linked()), idsOf(related, target));
+      await change('unlink', byText([...removed.values()].filter((child) => !wasGivenKey(child))));
+    };
 
     // A one-to-one's key is unique, so the old row has to let go of it first.
-    if (!many) await change('unlink', await linked(), wanted());
-    for (const each of related)
-      await this.save(target, each, storage.in === 'target' ? { ...storage, value: id } : undefined);
-    this.ties.push(async () => {
-      const current = await linked();
-      await change('unlink', current, wanted());
-      await change('link', wanted(), current);
+    if (!many) await unlinkRemoved();
+    for (const each of related) {
+      const isAdded = !before?.has(keyText(idOf(each, target)));
+      await this.#save(target, each, storage.in === 'target' && isAdded ? { ...storage, value: id } : undefined);
+    }
+    loaded?.relationSaved(relation, related);
+    this.#ties.push(async () => {
+      if (many) await unlinkRemoved();
+      const added = without(idsOf(related, target), before ?? new Map());
+      if (added.size > 0) await change('link', without(added, await linked()));
     });
   }
+}
+
+/** The foreign key behind a lazy relation that was taken from another entity, and has given none. */
+function keyOfLazy({ origin }: LazyValue<unknown>, { owner, property, target }: RelationModel): unknown {
+  const holdsTheKey = origin?.link.mapping.select?.statementId === statementId(target, 'selectByKeys');
+  if (origin && holdsTheKey && !target.id.typeHandler && !target.id.javaType) return origin.keys[0] ?? null;
+  throw invalid(
+    `${owner.name}.${property} holds a lazy relation of another entity. Write an await for it, and set its value.`,
+  );
+}
+
+function keyPlace({ tableOwner }: EntityModel, column: string, id: unknown): string {
+  return compositeKey([tableOwner.name, column, id]);
+}
+
+function idOf(entity: unknown, model: EntityModel): unknown {
+  return (entity as Bag | null)?.[model.id.property];
+}
+
+function idsOf(entities: readonly unknown[], model: EntityModel): Ids {
+  return byText(entities.map((entity) => idOf(entity, model)));
+}
+
+function byText(ids: readonly unknown[]): Ids {
+  return new Map(ids.map((id) => [keyText(id), id]));
+}
+
+function without(ids: Ids, others: Ids): Ids {
+  return new Map([...ids].filter(([text]) => !others.has(text)));
+}
+
+function sameIds(left: Ids, right: Ids): boolean {
+  return left.size === right.size && without(left, right).size === 0;
+}
+
+function invalid(message: string): TybatisError {
+  return new TybatisError('INVALID_PARAMETER', message);
 }

@@ -240,7 +240,7 @@ export class NestedLoader {
       return await later((loader) => loader.#loadOne(call, link, keys));
     };
     for (const { owner, keys } of items) {
-      setPath(owner, link.path, new LazyValue(async () => linkValue(link, await load(keys))));
+      setPath(owner, link.path, new LazyValue(async () => linkValue(link, await load(keys)), { owner, link, keys }));
     }
   }
 }
