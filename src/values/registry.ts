@@ -51,6 +51,9 @@ const COLUMN_TYPE_SPELLINGS: Record<string, string> = {
 
 export const simpleName = (name: string): string => name.replace(/^.*[.$]/, '');
 
+/** What to register a type as. Java's own go by their full names, so that a class called `Date` is not taken for one. */
+const keyForType = (name: string): string => (name.startsWith('java.') ? `'${name}'` : simpleName(name));
+
 /** Finds by full or simple name, in any letter case. */
 class NameTable<T> {
   private readonly full = new Map<string, T>();
@@ -204,7 +207,7 @@ export class TypeRegistry {
     if (forEnums && !forEnums[1]) return 'string';
     if (forEnums)
       throw new Fault(
-        `${simpleName(name)} needs a javaType that is registered with its members in order, as in types: { ${simpleName(javaType ?? 'Color')}: ['RED', 'GREEN'] }`,
+        `${simpleName(name)} needs a javaType that is registered with its members in order, as in types: { ${keyForType(javaType ?? 'Color')}: ['RED', 'GREEN'] }`,
       );
     const advice = `Pass it as typeHandlers: { ${simpleName(name)}: { toDatabase, fromDatabase } }.`;
     throw new Fault(
