@@ -1,9 +1,9 @@
-import { type Bag, setPath } from '../support/kinds';
+import { setPath } from '../support/kinds';
 import type { Row } from '../values/column';
-import { readCell } from './creator';
+import { readCell, valueAt } from './creator';
 import { mergerFor } from './generate-merger';
 import { keyText } from './keys';
-import { type Argument, type Join, type Link, type Plan, planOf } from './plan';
+import { type Argument, type Join, type Link, type Plan, planOf, readsColumns } from './plan';
 import type { Planner } from './planner';
 import { Built, Siblings } from './siblings';
 
@@ -29,7 +29,8 @@ function anyValue(indexes: readonly number[], row: Row): boolean {
 
 function keysOf(link: Link, row: Row): unknown[] | undefined {
   const keys = link.keys.map((cell) => readCell(cell, row));
-  return keys.some(isPresent) ? keys : undefined;
+  // A later result set that is linked by no column belongs to every parent.
+  return keys.length === 0 || keys.some(isPresent) ? keys : undefined;
 }
 
 function identityOf(declared: Plan, plan: Plan, row: Row): unknown {
@@ -71,7 +72,7 @@ export class Assembler {
       merge(rows, (this.roots ??= new Siblings(undefined)), this.objects, this);
       return this;
     }
-    if (merges || root.cases || root.map.identity || root.args || root.links.length > 0) {
+    if (merges || root.cases || root.map.identity || root.args || root.links.length > 0 || !readsColumns(root)) {
       for (let at = 0; at < rows.length; at++) this.add(rows[at]);
       return this;
     }
@@ -89,9 +90,13 @@ export class Assembler {
     const plan = planOf(root, row);
     const key = merges ? identityOf(root, plan, row) : null;
     const known = key === null ? undefined : this.roots?.find(key);
-    if (known) return void this.addChildren(known, row, false);
+    if (known) {
+      if (plan.mergesBlindly) this.warnOfMerged(plan);
+      return void this.addChildren(known, row, false);
+    }
     const built = this.build(plan, row);
-    this.objects.push(built ? built.object : null);
+    if (built) this.objects.push(built.object);
+    else this.objects.push(!readsColumns(plan) && row.some(isPresent) ? this.unfilledObject(plan, row) : null);
     if (built && key !== null) (this.roots ??= new Siblings(undefined)).add(key, built);
   }
 
@@ -101,7 +106,7 @@ export class Assembler {
     if (identity && this.identities?.has(identity)) return new Built(this.identities.get(identity), plan, undefined);
     const args = plan.args && this.argumentsOf(plan.args, row);
     let found = args ? args.some(isPresent) : anyValue(plan.valueIndexes, row);
-    if (!found && (args || plan.isValue || (!this.keepsEmpty && joins.length + links.length === 0))) return undefined;
+    if (!found && plan.needsValue) return undefined;
     const object = plan.create(row, args);
     if (object === null) return undefined;
     if (identity) (this.identities ??= new Map()).set(identity, object);
@@ -147,6 +152,7 @@ export class Assembler {
       const key = identityOf(declared, childPlan, row);
       const known = key === null ? undefined : siblings.find(key);
       if (known) {
+        if (childPlan.mergesBlindly) this.warnOfMerged(childPlan);
         if (known.children) this.addChildren(known, row, false);
         continue;
       }
@@ -166,6 +172,16 @@ export class Assembler {
     );
   }
 
+  warnOfMerged(plan: Plan): void {
+    this.planner.trapMergedParents(plan);
+  }
+
+  /** MyBatis gives null here, which would say that the row is not there. */
+  private unfilledObject(plan: Plan, row: Row): unknown {
+    this.planner.trapUnreadRow(plan);
+    return plan.create(row);
+  }
+
   private argument(argument: Argument, row: Row): unknown {
     if (!argument) return null;
     if ('cell' in argument) return readCell(argument.cell, row);
@@ -179,10 +195,7 @@ export class Assembler {
 }
 
 function listAt(object: unknown, { mapping, path }: Join): unknown[] | undefined {
-  if (!mapping.many) return undefined;
-  let holder = object;
-  for (let at = 0; at < path.length; at++) holder = (holder as Bag)[path[at]];
-  return holder as unknown[];
+  return mapping.many ? (valueAt(object, path) as unknown[]) : undefined;
 }
 
 function attach(parent: unknown, { path }: Join, { list }: Siblings, child: unknown): void {

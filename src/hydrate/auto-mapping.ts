@@ -14,6 +14,8 @@ export interface AutoTarget {
   readonly keepsLabels: boolean;
   /** A registered class's own properties. */
   readonly properties: readonly string[] | undefined;
+  /** The indexes of the columns that are used otherwise. */
+  readonly skipped: ReadonlySet<number>;
 }
 
 /** The columns that a map does not name, each with the property that it fills. */
@@ -37,7 +39,7 @@ export function autoMap(
   const found: AutoMapped[] = [];
 
   for (const { index, name } of labels.under(prefix)) {
-    if (name === '' || namedColumns.has(name.toLowerCase())) continue;
+    if (name === '' || target.skipped.has(index) || namedColumns.has(name.toLowerCase())) continue;
     let path = pathOfLabel(name);
     // `who` and `who.name` cannot both be nested.
     if (path.length > 1 && labels.indexOf(prefix + path[0]) !== undefined) path = [name];

@@ -2,7 +2,9 @@ import type { Class } from '../support/kinds';
 
 /** The properties that can be set on an instance: its own, and those with a setter. */
 export function writableProperties(instance: object): string[] {
-  const names = Object.keys(instance).filter((name) => typeof Reflect.get(instance, name) !== 'function');
+  const names = Object.entries(Object.getOwnPropertyDescriptors(instance))
+    .filter(([, own]) => own.enumerable && (own.writable || own.set) && typeof own.value !== 'function')
+    .map(([name]) => name);
   for (
     let holder = Object.getPrototypeOf(instance) as object;
     Object.getPrototypeOf(holder);
@@ -14,12 +16,38 @@ export function writableProperties(instance: object): string[] {
   return names;
 }
 
+/** An instance that is made with no arguments, or `undefined` if the constructor cannot do without them. */
+export function blankInstance(type: Class): object | undefined {
+  try {
+    return Reflect.construct(type, []) as object;
+  } catch (error) {
+    if (requiredParameterCount(type) === 0) throw error;
+    return undefined;
+  }
+}
+
+/** How many parameters stand before the first that has a default value. A class may inherit its constructor. */
+export function requiredParameterCount(type: Class): number {
+  const base = Object.getPrototypeOf(type) as Class;
+  const inherits = type.length === 0 && base.prototype !== undefined && !openingOf(sourceOf(type));
+  return inherits ? requiredParameterCount(base) : Math.min(type.length, parameterNames(type).length);
+}
+
 const NOISE = /\/\*[^]*?\*\/|\/\/.*|'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*"/g;
+
+function sourceOf(type: Class): string {
+  return Function.prototype.toString.call(type).replace(NOISE, ' ');
+}
+
+/** Where the constructor's parameters begin. */
+function openingOf(source: string): RegExpExecArray | null {
+  return (source.startsWith('class') ? /(?<![.\w$])constructor\s*\(/ : /\(/).exec(source);
+}
 
 /** The names of a constructor's parameters, from its source. A destructured one has the name ''. */
 export function parameterNames(type: Class): string[] {
-  const source = Function.prototype.toString.call(type).replace(NOISE, ' ');
-  const opening = (source.startsWith('class') ? /(?<![.\w$])constructor\s*\(/ : /\(/).exec(source);
+  const source = sourceOf(type);
+  const opening = openingOf(source);
   if (!opening) {
     const base = Object.getPrototypeOf(type) as Class;
     return base.prototype ? parameterNames(base) : [];

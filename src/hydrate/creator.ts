@@ -1,6 +1,6 @@
 import { CAN_GENERATE_CODE } from '../support/codegen';
 import { explain, Fault } from '../support/errors';
-import { type Class, setPath } from '../support/kinds';
+import { type Bag, type Class, setPath } from '../support/kinds';
 import type { Column, Convert, Row } from '../values/column';
 import type { TypeHints } from '../values/registry';
 
@@ -16,6 +16,8 @@ export interface Cell {
 export interface Field {
   readonly path: readonly string[];
   readonly source: Cell | 'null' | 'list';
+  /** The list starts with the items that a class's constructor put there. */
+  readonly keepsItems?: boolean;
 }
 
 export type Create = (row: Row, args?: readonly unknown[]) => object;
@@ -33,12 +35,32 @@ export function readCell({ index, column, read }: Cell, row: Row): unknown {
   }
 }
 
-/** Makes the function that turns a row into one object. */
-export function compileCreator(fields: readonly Field[], type: Class | undefined, setNulls: boolean): Create {
+/** Makes the function that turns a row into one object. `argCells` are the constructor's arguments, if it is given none. */
+export function compileCreator(
+  fields: readonly Field[],
+  type: Class | undefined,
+  setNulls: boolean,
+  argCells: readonly (Cell | undefined)[] = [],
+): Create {
   const simple = setNulls && fields.every(({ path }) => path.length === 1 && path[0] !== '__proto__');
-  if (simple && CAN_GENERATE_CODE) return generate(fields, type);
+  if (simple && CAN_GENERATE_CODE) return generate(fields, type, argCells);
   const fill = compileFiller(fields, setNulls);
-  return (row, args = []) => fill(type ? new (type as unknown as Constructor)(...args) : {}, row);
+  if (!type) return (row) => fill({}, row);
+  return (row, args = argCells.map((cell) => cell && readCell(cell, row))) =>
+    fill(new (type as unknown as Constructor)(...args), row);
+}
+
+export function valueAt(object: unknown, path: readonly string[]): unknown {
+  let holder = object;
+  for (let at = 0; at < path.length; at++) holder = (holder as Bag | null | undefined)?.[path[at]];
+  return holder;
+}
+
+/** The class's list is copied, as its instances may share it. One that cannot be replaced is added to where it is. */
+function startList(object: object, path: readonly string[]): void {
+  const items = valueAt(object, path);
+  if (!Array.isArray(items)) return setPath(object, path, []);
+  Reflect.set(valueAt(object, path.slice(0, -1)) as object, path[path.length - 1], items.slice());
 }
 
 export function compileFiller(fields: readonly Field[], setNulls: boolean): (target: object, row: Row) => object {
@@ -53,7 +75,8 @@ export function compileFiller(fields: readonly Field[], setNulls: boolean): (tar
       ),
   );
   return (target, row) => {
-    fields.forEach(({ path, source }, position) => {
+    fields.forEach(({ path, source, keepsItems }, position) => {
+      if (keepsItems) return startList(target, path);
       const value = source === 'list' ? [] : source === 'null' ? null : readCell(source, row);
       if (value !== null) return setPath(target, path, value);
       if (!setNulls) return;
@@ -67,20 +90,27 @@ export function compileFiller(fields: readonly Field[], setNulls: boolean): (tar
 }
 
 /** Names enter the code only as JSON strings, and everything else by position. */
-function generate(fields: readonly Field[], type: Class | undefined): Create {
+function generate(fields: readonly Field[], type: Class | undefined, argCells: readonly (Cell | undefined)[]): Create {
   const readers: Convert[] = [];
-  const values = fields.map(({ source }) => {
+  const valueOf = (source: Field['source'] | undefined): string => {
+    if (source === undefined) return 'undefined';
     if (typeof source === 'string') return source === 'list' ? '[]' : 'null';
     if (!source.read) return `row[${source.index}]`;
     return `(raw = row[${source.index}]) === null ? null : read${readers.push(source.read) - 1}(raw)`;
-  });
-  const names = fields.map(({ path }) => JSON.stringify(path[0]));
+  };
+  const assignment = ({ path, source, keepsItems }: Field): string => {
+    const name = JSON.stringify(path[0]);
+    if (!keepsItems) return `object[${name}] = ${valueOf(source)};`;
+    return `if (!Array.isArray(raw = object[${name}])) object[${name}] = [];
+      else try { object[${name}] = raw.length === 0 ? [] : raw.slice(); } catch { startList(object, [${name}]); }`;
+  };
   const body = type
-    ? `const object = args ? new Type(...args) : new Type(); ${names.map((name, at) => `object[${name}] = ${values[at]};`).join(' ')} return object;`
-    : `return { ${names.map((name, at) => `${name}: ${values[at]}`).join(', ')} };`;
+    ? `const object = args ? new Type(...args) : new Type(${argCells.map(valueOf).join(', ')}); ${fields.map(assignment).join(' ')} return object;`
+    : `return { ${fields.map(({ path, source }) => `${JSON.stringify(path[0])}: ${valueOf(source)}`).join(', ')} };`;
   // The fast path does not know which column failed, so the slow one reads the row again to say.
-  const blame = (row: Row): void => fields.forEach(({ source }) => typeof source !== 'string' && readCell(source, row));
+  const sources = [...argCells, ...fields.map(({ source }) => source)];
+  const blame = (row: Row): void => sources.forEach((source) => typeof source === 'object' && readCell(source, row));
   const source = `"use strict"; const [${readers.map((_, at) => `read${at}`).join(', ')}] = readers;
     return (row, args) => { let raw; try { ${body} } catch (error) { blame(row); throw error; } };`;
-  return new Function('Type', 'readers', 'blame', source)(type, readers, blame) as Create;
+  return new Function('Type', 'readers', 'blame', 'startList', source)(type, readers, blame, startList) as Create;
 }

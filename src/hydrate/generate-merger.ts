@@ -7,6 +7,7 @@ import { Built, Siblings } from './siblings';
 interface General {
   add(row: Row): void;
   warnOfReplaced(join: Join): void;
+  warnOfMerged(plan: Plan): void;
 }
 
 type Merger = (rows: readonly Row[], roots: Siblings, objects: unknown[], general: General) => void;
@@ -53,7 +54,7 @@ function generate(root: Plan): Merger {
         const object = plan${id}.create(row);
         ${siblings}.add(key${id}, (built${id} = new Built(object, plan${id}, ${lists.length > 0 ? `[${lists.join()}]` : 'undefined'})));
         ${attach}
-      }
+      } ${plan.mergesBlindly ? `else general.warnOfMerged(plan${id});` : ''}
       ${children.join('')}`;
   }
 

@@ -34,6 +34,10 @@ export interface Plan {
   readonly fields: readonly Field[];
   /** The object exists if one of these columns has a value. */
   readonly valueIndexes: readonly number[];
+  /** Without a value or an argument there is no object, whatever its joins and links would give. */
+  readonly needsValue: boolean;
+  /** It has no `<id>`, and two parents could look alike. */
+  readonly mergesBlindly: boolean;
   readonly keyIndexes: readonly number[];
   readonly args: readonly Argument[] | undefined;
   readonly joins: readonly Join[];
@@ -48,6 +52,15 @@ export interface Cases {
   readonly cell: Cell;
   /** The plan that holds it, for a value that no case has. */
   planFor(value: string): Plan;
+}
+
+/** Whether any column of the result goes into its object. */
+export function readsColumns({ valueIndexes, args, links, joins }: Plan): boolean {
+  if (valueIndexes.length > 0 || args || links.length > 0) return true;
+  return joins.some((join) => {
+    const plan = join.plan();
+    return plan !== undefined && (plan.cases !== undefined || readsColumns(plan));
+  });
 }
 
 /** The plan that discriminators pick for a row. */

@@ -1,42 +1,26 @@
 import { hasJoins, isJoined, type Mapping, type ResultMap } from '../mapper/model';
-import type { ResolvedSettings } from '../mapper/settings';
 import { Fault } from '../support/errors';
-import { type Class, ensure, splitList } from '../support/kinds';
-import { suggest } from '../support/suggest';
-import type { Column, Row } from '../values/column';
+import { ensure, splitList } from '../support/kinds';
+import type { Column } from '../values/column';
 import { decoderFor } from '../values/decode';
-import type { TypeHints, TypeRegistry } from '../values/registry';
-import { autoMap } from './auto-mapping';
-import { parameterNames, writableProperties } from './classes';
-import { type Cell, compileCreator, compileFiller, type Field, readCell } from './creator';
+import type { TypeHints } from '../values/registry';
+import { type Cell, readCell } from './creator';
 import { compileKey } from './keys';
-import { camelCase, Labels } from './labels';
-import type { Argument, Cases, Join, Link, Plan } from './plan';
-
-export interface PlanOptions {
-  readonly settings: ResolvedSettings;
-  readonly registry: TypeRegistry;
-  warn(message: string): void;
-}
-
-/** Where a map stands: its prefix, and for each enclosing object the maps that it answers to. */
-interface Position {
-  readonly prefix: string;
-  readonly ancestors: readonly (readonly ResultMap[])[];
-  /** The maps whose discriminators led here. */
-  readonly via: readonly ResultMap[];
-}
+import { Labels } from './labels';
+import { ObjectPlanner } from './object-planner';
+import type { Argument, Cases, Join, Plan } from './plan';
+import type { Owner, Parts, Planning, PlanOptions, Position } from './planning';
+import { mergedParentsReason, unreadRowReason } from './traps';
 
 let plans = 0;
 
-const isCell = (source: Field['source']): source is Cell => typeof source !== 'string';
-
 /** Works out, once for a set of columns, how a result map reads them. */
-export class Planner {
+export class Planner implements Planning {
   readonly labels: Labels;
   /** Rows are merged into objects, as opposed to each giving one. */
   readonly merges: boolean;
   readonly root: Plan;
+  private readonly trapped = new Set<Plan>();
 
   constructor(
     map: ResultMap,
@@ -45,7 +29,7 @@ export class Planner {
   ) {
     this.labels = new Labels(columns);
     this.merges = hasJoins(map);
-    this.root = this.plan(map, { prefix: '', ancestors: [], via: [] });
+    this.root = this.plan(map, { prefix: '', ancestors: [], via: [], enclosingColumns: new Set() });
     const { duplicates } = this.labels;
     if (duplicates.length > 0 && !this.root.isValue) {
       options.warn(
@@ -63,7 +47,18 @@ export class Planner {
     return { index, column, read: decoderFor(column, this.options.registry.options) };
   }
 
-  private cell(index: number, hints: TypeHints): Cell {
+  /** Called for each row that such a plan merges, so it is quick after the first. */
+  trapMergedParents(plan: Plan): void {
+    if (this.trapped.has(plan)) return;
+    this.options.trap(mergedParentsReason(plan.map), plan.map.at);
+    this.trapped.add(plan);
+  }
+
+  trapUnreadRow({ map }: Plan): void {
+    this.options.trap(unreadRowReason(map, this.labels.list()), map.at);
+  }
+
+  cell(index: number, hints: TypeHints): Cell {
     const column = this.labels.columns[index];
     return { index, column, hints, read: this.options.registry.readerFor(column, hints) };
   }
@@ -73,7 +68,7 @@ export class Planner {
     const parts =
       kind.kind === 'value' || kind.kind === 'array'
         ? this.valueParts(map, position, kind.kind === 'array')
-        : this.objectParts(map, position, kind.kind === 'class' ? kind.class : undefined, kind.kind === 'map');
+        : new ObjectPlanner(this).partsOf(map, position, kind);
     const plan: Plan = {
       serial: plans++,
       map,
@@ -86,11 +81,7 @@ export class Planner {
     return plan;
   }
 
-  private valueParts(
-    map: ResultMap,
-    { prefix }: Position,
-    asArray: boolean,
-  ): Omit<Plan, 'serial' | 'map' | 'prefix' | 'depth' | 'keyOf' | 'cases'> {
+  private valueParts(map: ResultMap, { prefix }: Position, asArray: boolean): Parts {
     const [mapping] = [...map.args, ...map.mappings];
     const index =
       mapping?.column === undefined
@@ -104,6 +95,8 @@ export class Planner {
       isValue: true,
       fields: cells.map((source) => ({ path: [], source })),
       valueIndexes: indexes,
+      needsValue: true,
+      mergesBlindly: false,
       keyIndexes: indexes,
       args: undefined,
       joins: [],
@@ -112,95 +105,11 @@ export class Planner {
     };
   }
 
-  private objectParts(
-    map: ResultMap,
-    position: Position,
-    type: Class | undefined,
-    keepsLabels: boolean,
-  ): ReturnType<Planner['valueParts']> {
-    const { settings, warn } = this.options;
-    const { prefix } = position;
-    // A plain object has no constructor, so its arguments are properties.
-    const named = (arg: Mapping, at: number): Mapping => ({
-      ...arg,
-      property: arg.property ?? camelCase(arg.select ? arg.select.keys[0].column : (arg.column ?? `arg${at}`)),
-    });
-    const mappings = type ? map.mappings : [...map.args.map(named), ...map.mappings];
-    const fields: Field[] = [];
-    const joins: Join[] = [];
-    const links: Link[] = [];
-    for (const mapping of mappings) {
-      const part = mapping.property === undefined ? undefined : this.partOf(mapping, map, position);
-      const path = mapping.property?.split('.') ?? [];
-      if (part && 'cell' in part) fields.push({ path, source: part.cell });
-      else if (part) fields.push({ path, source: mapping.many ? 'list' : 'null' });
-      if (part && 'join' in part) joins.push(part.join);
-      if (part && 'link' in part) links.push(part.link);
-    }
-
-    const auto =
-      map.autoMapping ??
-      (this.merges ? settings.autoMappingBehavior === 'FULL' : settings.autoMappingBehavior !== 'NONE');
-    const withAuto = (instance: (() => object) | undefined): Field[] => {
-      if (!auto) return fields;
-      const properties = instance && writableProperties(instance());
-      if (properties?.length === 0 && map.mappings.length + map.args.length === 0) {
-        throw new Fault(
-          `a new ${map.type} has no properties to fill. Give its fields a value, or compile with useDefineForClassFields`,
-        );
-      }
-      const mapped = autoMap(map, prefix, this.labels, { keepsLabels, properties }, settings, warn).map(
-        ({ index, path }) => ({ path, source: this.cell(index, {}) }),
-      );
-      return [
-        ...fields.filter(({ source }) => isCell(source)),
-        ...mapped,
-        ...fields.filter(({ source }) => !isCell(source)),
-      ];
-    };
-
-    const construct = type && map.args.length > 0 ? constructorOf(type, map.args) : undefined;
-    const all = construct ? fields : withAuto(type && (() => Reflect.construct(type, []) as object));
-    const valueIndexes = all
-      .map(({ source }) => source)
-      .filter(isCell)
-      .map(({ index }) => index);
-    let fill: ReturnType<typeof compileFiller> | undefined;
-    return {
-      isValue: false,
-      fields: all,
-      valueIndexes,
-      keyIndexes: this.keyIndexesOf(map, prefix, valueIndexes),
-      args:
-        construct && map.args.map((arg) => this.partOf(arg, map, position) ?? void this.keyCell(prefix + arg.column)),
-      joins,
-      links,
-      create: !construct
-        ? compileCreator(all, type, settings.callSettersOnNulls)
-        : (row: Row, args = []) => {
-            const instance = construct(args);
-            // Such a class only shows its properties once it has been made with real arguments.
-            return (fill ??= compileFiller(
-              withAuto(() => instance),
-              settings.callSettersOnNulls,
-            ))(instance, row);
-          },
-    };
-  }
-
-  private keyIndexesOf(map: ResultMap, prefix: string, valueIndexes: readonly number[]): readonly number[] {
-    const mappings = [...map.args, ...map.mappings];
-    if (mappings.length === 0) return valueIndexes;
-    const identifying = mappings.some(({ isId }) => isId) ? mappings.filter(({ isId }) => isId) : mappings;
-    return identifying.flatMap(({ column, nested, select }) =>
-      nested || select ? [] : (this.labels.indexOf(prefix + column) ?? []),
-    );
-  }
-
-  private partOf(mapping: Mapping, map: ResultMap, position: Position): Argument {
-    const { prefix } = position;
+  partOf(mapping: Mapping, owner: Owner, args: readonly Mapping[]): Argument {
+    const { prefix } = owner.position;
     const path = mapping.property?.split('.') ?? [];
-    if (isJoined(mapping)) return { join: this.join(mapping, path, map, position) };
+    if (isJoined(mapping))
+      return { join: this.join(mapping, path, owner, { mapping, isArgument: args.includes(mapping) }) };
     const columns =
       mapping.select?.keys.map(({ column }) => column) ??
       (mapping.nested ? splitList(mapping.column) : [mapping.column]);
@@ -215,13 +124,14 @@ export class Planner {
   private join(
     mapping: Mapping & { nested: ResultMap },
     path: readonly string[],
-    map: ResultMap,
-    position: Position,
+    { map, position, columns }: Owner,
+    holder: Position['holder'],
   ): Join {
     const prefix = position.prefix + (mapping.columnPrefix ?? '');
     const ancestors = [...position.ancestors, [...position.via, map]];
     const ancestor = mapping.columnPrefix ? -1 : ancestors.findLastIndex((maps) => maps.includes(mapping.nested));
     const present = ancestor === -1 && this.labels.under(prefix).length > 0;
+    const inner = { prefix, ancestors, via: [], holder, enclosingColumns: columns };
     let plan: Plan | undefined;
     return {
       mapping,
@@ -231,13 +141,14 @@ export class Planner {
         present && mapping.notNullColumns.length > 0
           ? mapping.notNullColumns.map((column) => this.keyCell(prefix + column).index)
           : undefined,
-      plan: () => (present ? (plan ??= this.plan(mapping.nested, { prefix, ancestors, via: [] })) : undefined),
+      plan: () => (present ? (plan ??= this.plan(mapping.nested, inner)) : undefined),
     };
   }
 
   private casesOf(map: ResultMap, position: Position, self: () => Plan): Cases | undefined {
     const { discriminator } = map;
-    if (!discriminator || position.via.includes(map)) return undefined;
+    // As in MyBatis, a circle ends at the first map that is chosen twice. The map that it started from was not chosen.
+    if (!discriminator || position.via.includes(map, 1)) return undefined;
     const chosen = new Map<ResultMap, Plan>();
     return {
       cell: this.cell(this.keyCell(position.prefix + discriminator.column).index, discriminator),
@@ -248,17 +159,4 @@ export class Planner {
       },
     };
   }
-}
-
-/** Arguments go by position, by name, or as one object of names when that is what the constructor takes. */
-function constructorOf(type: Class, args: readonly Mapping[]): (values: readonly unknown[]) => object {
-  const make = (values: readonly unknown[]): object => Reflect.construct(type, values) as object;
-  if (args[0].property === undefined) return make;
-  const given = args.map(({ property = '' }) => property);
-  const names = parameterNames(type);
-  const unknown = given.find((name) => !names.includes(name));
-  if (unknown === undefined) return (values) => make(names.map((name) => values[given.indexOf(name)]));
-  if (names.length === 1 && (names[0] === '' || given.length > 1))
-    return (values) => make([Object.fromEntries(given.map((name, at) => [name, values[at]]))]);
-  throw new Fault(`the constructor of ${type.name} has no parameter "${unknown}".${suggest(unknown, names)}`);
 }

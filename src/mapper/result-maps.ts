@@ -10,6 +10,8 @@ type Members = Pick<ResultMap, 'args' | 'mappings'>;
 
 const JAVA_COLLECTION =
   /^(java\.util\.)?(list|arraylist|linkedlist|collection|set|hashset|linkedhashset|treeset|sortedset)$/i;
+/** Bytes are one value. */
+const JAVA_ARRAY = /(?<!byte)\[\]$/i;
 
 export function emptyResultMap(id: string, type: string | undefined, { at }: XmlElement): Mutable<ResultMap> {
   return { id, type, autoMapping: undefined, args: [], mappings: [], discriminator: undefined, at };
@@ -95,6 +97,16 @@ export class ResultMaps {
         unnamed.at,
       );
     }
+    const repeated = members.args.find(
+      ({ property }, at) => !unnamed && members.args.findIndex((arg) => arg.property === property) !== at,
+    );
+    if (repeated) {
+      throw new MapperError(
+        'INVALID_MAPPER',
+        `Two constructor arguments are named "${repeated.property}".`,
+        repeated.at,
+      );
+    }
     return members;
   }
 
@@ -153,7 +165,8 @@ export class ResultMaps {
       throw new MapperError('INVALID_MAPPER', reason, element.at);
     };
     const isRelation = element.name === 'association' || element.name === 'collection';
-    const many = element.name === 'collection' || JAVA_COLLECTION.test(javaType ?? '');
+    const selectsArray = select !== undefined && JAVA_ARRAY.test(javaType ?? '');
+    const many = element.name === 'collection' || JAVA_COLLECTION.test(javaType ?? '') || selectsArray;
     const foreignColumns = splitList(element.attributes.foreignColumn);
     const viaHandler = typeHandler !== undefined && column !== undefined && elementsOf(element).length === 0;
 
@@ -168,13 +181,14 @@ export class ResultMaps {
     const nestedSelect = select === undefined ? undefined : this.selectOf(element, owner);
     if (flagOf(element, 'batch') && !nestedSelect) fail('batch="true" needs a "select".');
     const keyCount = nestedSelect?.keys.length ?? splitList(column).length;
-    if ((nestedSelect?.batch || resultSet !== undefined) && (foreignColumns.length !== keyCount || keyCount === 0)) {
+    if ((nestedSelect?.batch || resultSet !== undefined) && foreignColumns.length !== keyCount) {
       fail(
         `${nestedSelect ? 'batch="true"' : '"resultSet"'} needs a "foreignColumn" for each "column": the column of the child rows that holds the parent's key.`,
       );
     }
     const isId = element.name === 'id' || element.name === 'idArg';
-    const notNullColumns = splitList(element.attributes.notNullColumn);
+    // MyBatis also takes this list in braces.
+    const notNullColumns = splitList(element.attributes.notNullColumn?.replace(/[{}]/g, ''));
     return {
       property,
       column,

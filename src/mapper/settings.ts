@@ -9,6 +9,11 @@ export interface Settings {
    */
   allowFullTable?: boolean;
   /**
+   * Makes a class's constructor take columns only by the names of its parameters, and never by their order.
+   * @defaultValue `false`
+   */
+  argNameBasedConstructorAutoMapping?: boolean;
+  /**
    * Whether columns that a result map does not name fill properties: `NONE` never, `PARTIAL` except in joined results,
    * `FULL` always.
    * @defaultValue `'PARTIAL'`
@@ -124,6 +129,7 @@ export type ResolvedSettings = Readonly<Required<Settings>>;
 
 const DEFAULTS: ResolvedSettings = {
   allowFullTable: false,
+  argNameBasedConstructorAutoMapping: false,
   autoMappingBehavior: 'PARTIAL',
   autoMappingUnknownColumnBehavior: 'NONE',
   bigint: 'auto',
@@ -149,8 +155,7 @@ const DEFAULTS: ResolvedSettings = {
 
 export const XML_LANGUAGE = /^(xml|raw|org\.apache\.ibatis\.scripting\.\w+\.(XML|Raw)LanguageDriver)$/i;
 
-const NO_MEANING =
-  `aggressiveLazyLoading argNameBasedConstructorAutoMapping configurationFactory defaultExecutorType defaultResultSetType
+const NO_MEANING = `aggressiveLazyLoading configurationFactory defaultExecutorType defaultResultSetType
   defaultSqlProviderType jdbcTypeForNull lazyLoadTriggerMethods logImpl logPrefix multipleResultSetsEnabled proxyFactory
   safeResultHandlerEnabled shrinkWhitespacesInSql useActualParamName vfsImpl`.split(/\s+/);
 

@@ -4,6 +4,7 @@ import { Assembler } from '../hydrate/assemble';
 import { Planner } from '../hydrate/planner';
 import { describeStatement, type ResultMap, type Statement } from '../mapper/model';
 import { ensure } from '../support/kinds';
+import type { Place } from '../support/place';
 import type { Column, ResultSet } from '../values/column';
 import { readingResult, resultFailure } from './result-failure';
 
@@ -37,7 +38,8 @@ export function plannerFor({ observer }: Engine, call: Call, map: ResultMap, col
   }
   const warn = (message: string): void =>
     observer.warnOnce(`In the result of ${describeStatement(statement)}, ${message}`);
-  const options = { settings: catalog.settings, registry: catalog.registry, warn };
+  const trap = (reason: string, at: Place): void => catalog.trap('INVALID_RESULT', reason, at);
+  const options = { settings: catalog.settings, registry: catalog.registry, warn, trap };
   const planner = readingResult(call, () => new Planner(map, columns, options));
   plans.unshift({ map, columns, planner });
   if (plans.length > PLANS_PER_STATEMENT) plans.pop();

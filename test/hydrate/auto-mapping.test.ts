@@ -30,6 +30,27 @@ eachDatabase('auto-mapping', (db) => {
     await expectFailure(failing.selectOne('q'), 'INVALID_RESULT', '"author_id"');
   });
 
+  test('a row is not null because no column matches', async () => {
+    const xml = `<resultMap id="r" type="T" autoMapping="false"><result column="gone" property="gone"/></resultMap>
+      <select id="map" resultMap="r">select title from post where id = 1</select>
+      <select id="class" resultType="Post">select title from post where id = 1</select>
+      <select id="nulls" resultType="Post">select null as title</select>`;
+    const factory = await db.factory(xml, { types: { Post } });
+    expect([await factory.selectOne('class'), await factory.selectOne('map')]).toStrictEqual([new Post(), {}]);
+    expect(factory.warnings).toEqual([expect.stringMatching(/\(title\).*Post/), expect.stringContaining('(title)')]);
+    const strict = await db.factory(xml, { types: { Post }, settings: { strict: true } });
+    await expectFailure(strict.selectOne('class'), 'INVALID_RESULT', 'test.xml:3', '(title)');
+    expect(await factory.selectMany('nulls')).toEqual([null]);
+  });
+
+  test("the advice on registering an enum works for Java's own", async () => {
+    const xml = `<resultMap id="r" type="T"><result column="n" property="unit" javaType="java.util.concurrent.TimeUnit"
+      typeHandler="EnumOrdinalTypeHandler"/></resultMap><select id="q" resultMap="r">select 1 as n</select>`;
+    await expectFailure(db.factory(xml), 'UNKNOWN_REFERENCE', "types: { 'java.util.concurrent.TimeUnit': [");
+    const factory = await db.factory(xml, { types: { 'java.util.concurrent.TimeUnit': ['SHORT', 'LONG'] } });
+    expect(await factory.selectOne('q')).toEqual({ unit: 'LONG' });
+  });
+
   test('a Java map keeps its labels, as in MyBatis', async () => {
     const factory = await db.factory(
       '<select id="q" resultType="map">select author_id from post where id = 1</select>',

@@ -35,7 +35,7 @@ export class ResultTypes {
   /** `nullable`: a row can be all nulls, which gives null in place of an object. */
   of(map: ResultMap, columns: readonly Column[]): { type: string; nullable: boolean } {
     const { settings, registry } = this.catalog;
-    const { root } = new Planner(map, columns, { settings, registry, warn: () => {} });
+    const { root } = new Planner(map, columns, { settings, registry, warn: () => {}, trap: () => {} });
     const type = this.variants(root, { ancestors: [{ name: this.names.own, used: true }], known: new Map() });
     const keepsEmpty = settings.returnInstanceForEmptyRow && !root.isValue;
     return { type: root.isValue ? withoutNull(type) : type, nullable: !keepsEmpty && !this.alwaysExists(root) };
