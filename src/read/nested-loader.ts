@@ -5,7 +5,7 @@ import { cacheKey } from '../cache/entry';
 import { execute } from '../execute/execute';
 import { throughPlugins } from '../execute/plugins';
 import { Assembler, constructorSelects, type Identities, type Pending, type Preloaded } from '../hydrate/assemble';
-import { readCell } from '../hydrate/creator';
+import { readCell, valueAt } from '../hydrate/creator';
 import { compositeKey } from '../hydrate/keys';
 import { LazyValue } from '../hydrate/lazy';
 import type { Link } from '../hydrate/plan';
@@ -17,6 +17,15 @@ import { Lone } from '../template/scope';
 import type { Scope } from '../transaction/scope';
 import type { ResultSet, Row } from '../values/column';
 import { plannerFor } from './assemble';
+import {
+  type Batch,
+  comparesExactly,
+  foreignCells,
+  type Key,
+  lookalikes,
+  matchesOnlyOwnKey,
+  nameOfKey,
+} from './batch-keys';
 import { fetchRows, type Window } from './fetch';
 import { scopeForLazyLoad } from './lazy-scope';
 import { hasConstructorLinks, linkParameter, linkValue, selectOf } from './links';
@@ -37,6 +46,14 @@ interface Unfilled {
   readonly call: Call;
   readonly pending: readonly Pending[];
   readonly sets: readonly ResultSet[];
+}
+
+/** One batched link that is being loaded. */
+interface Loading {
+  readonly call: Call;
+  readonly link: Link;
+  readonly groups: Groups;
+  readonly unfilled: Unfilled[];
 }
 
 const KEYS_PER_BATCH = 1000;
@@ -120,9 +137,9 @@ export class NestedLoader {
     for (const item of pending) ensure(byLink, item.link, () => []).push(item);
     for (const [link, items] of byLink) {
       const { select } = link.mapping;
-      if (!select) setFromGroups(items, await this.#laterSet(call, link, sets));
+      if (!select) addFromLaterSet(items, await this.#laterSet(call, link, sets));
       else if (select.lazy) this.#defer(call, link, items);
-      else if (select.batch) setFromGroups(items, await this.#loadBatch(call, link, items));
+      else if (select.batch) setFromBatch(items, await this.#loadBatch(call, link, items));
       else await this.#loadEach(call, items);
     }
   }
@@ -151,42 +168,55 @@ export class NestedLoader {
   async #loadBatch(call: Call, link: Link, items: readonly Pending[]): Promise<Groups> {
     const batchName = `${selectOf(link).statementId} ${link.mapping.foreignColumns.join()}`;
     const groups = ensure(this.#batches, batchName, () => new Map());
-    const wanted: [parentKey: string, parameter: unknown][] = [];
+    const wanted: Key[] = [];
     for (const { keys } of items) {
-      const parentKey = compositeKey(keys);
-      if (keys.length === 0 || groups.has(parentKey)) continue;
+      const name = nameOfKey(keys);
+      if (keys.length === 0 || groups.has(name)) continue;
       // It is marked before any select runs, so that a cycle does not ask for it again.
-      groups.set(parentKey, []);
-      wanted.push([parentKey, linkParameter(link, keys)]);
+      groups.set(name, []);
+      wanted.push(keys);
     }
-    const unfilled: Unfilled[] = [];
-    for (let start = 0; start < wanted.length; start += KEYS_PER_BATCH) {
-      const parameters = new Map(wanted.slice(start, start + KEYS_PER_BATCH));
-      const nested = nestedCall(call, link, new Lone([...parameters.values()]));
-      const { found, kept } = await this.#selectChildren(nested, link, unfilled);
-      if (found.some(({ parentKey }) => !parameters.has(parentKey))) throw strayChild(nested, link);
-      for (const { parentKey, object } of kept) groups.get(parentKey)?.push(object);
+    const alone = lookalikes(wanted);
+    const together = wanted.filter((key) => !alone.has(key));
+    const loading: Loading = { call, link, groups, unfilled: [] };
+    for (let start = 0; start < together.length; start += KEYS_PER_BATCH) {
+      const keys = together.slice(start, start + KEYS_PER_BATCH);
+      if (!(await this.#selectChildren(loading, keys))) for (const key of keys) alone.add(key);
     }
-    for (const each of unfilled) await this.#fill(each);
+    for (const key of alone) await this.#selectChildren(loading, [key]);
+    for (const each of loading.unfilled) await this.#fill(each);
     return groups;
   }
 
-  /** Runs one batched select. `kept` is what the plugins left of what was `found`. */
-  async #selectChildren(
-    nested: BoundCall,
-    link: Link,
-    unfilled: Unfilled[],
-  ): Promise<{ found: Child[]; kept: Child[] }> {
+  /** Runs one batched select. Gives `false`, and keeps nothing, if it is not certain which key each row belongs to. */
+  async #selectChildren({ call: parent, link, groups, unfilled }: Loading, keys: readonly Key[]): Promise<boolean> {
     const { channel } = this.#scope;
     let found: Child[] = [];
-    const returned = await throughPlugins(channel.engine.plugins, nested, async (call) => {
+    let isCertain = true;
+    const returned = await throughPlugins(channel.engine.plugins, batchCall(parent, link, keys), async (call) => {
       const { sets } = await execute(channel, call, call);
-      const { groups, pending } = await this.#group(call, link, call.statement.resultMaps[0], sets[0]);
-      found = [...groups].flatMap(([parentKey, objects]) => objects.map((object) => ({ parentKey, object })));
-      unfilled.push({ call, pending, sets });
+      const planner = plannerFor(channel.engine, call, call.statement.resultMaps[0], sets[0].columns);
+      const byParent = await this.#rowsByKey(parent, { call, link, keys, planner, rows: sets[0].rows });
+      isCertain = byParent !== undefined;
+      const made = await this.#assembleGroups(call, planner, byParent ?? new Map());
+      found = [...made.groups].flatMap(([parentKey, objects]) => objects.map((object) => ({ parentKey, object })));
+      unfilled.push({ call, pending: made.pending, sets });
       return found.map(({ object }) => object);
     });
-    return { found, kept: keptByPlugins(found, returned) };
+    for (const { parentKey, object } of keptByPlugins(found, returned)) groups.get(parentKey)?.push(object);
+    return isCertain;
+  }
+
+  /** A batch's rows by the name of their key, or `undefined` if the database may match them otherwise. */
+  async #rowsByKey(parent: Call, batch: Batch): Promise<Map<string, readonly Row[]> | undefined> {
+    const { call, link, keys, planner, rows } = batch;
+    const bySpelling = readingResult(call, () => rowsByParent(planner, link, rows));
+    const names = new Map(keys.map((key) => [compositeKey(key), nameOfKey(key)]));
+    const hasStray = [...bySpelling.keys()].some((spelling) => !names.has(spelling));
+    if (hasStray && (comparesExactly(batch) || ignoresKeys(parent, link, keys[0]))) throw strayChild(call, link);
+    if (keys.length === 1) return new Map([[nameOfKey(keys[0]), rows]]);
+    if (hasStray || !(await matchesOnlyOwnKey(this.#scope.channel, batch))) return undefined;
+    return new Map([...bySpelling].map(([spelling, own]) => [names.get(spelling) as string, own]));
   }
 
   async #laterSet(call: Call, link: Link, sets: readonly ResultSet[]): Promise<Groups> {
@@ -199,23 +229,22 @@ export class NestedLoader {
     const byMapping = ensure(this.#laterSets, set, () => new Map());
     const known = byMapping.get(link.mapping);
     if (known) return known;
-    const { groups, pending } = await this.#group(call, link, nested as ResultMap, set);
+    const planner = plannerFor(this.#scope.channel.engine, call, nested as ResultMap, set.columns);
+    const byParent = readingResult(call, () => rowsByParent(planner, link, set.rows));
+    const { groups, pending } = await this.#assembleGroups(call, planner, byParent);
     byMapping.set(link.mapping, groups);
     await this.#fill({ call, pending, sets });
     return groups;
   }
 
-  /** The objects of a result set, by the parent that their foreign columns name. */
-  async #group(
+  async #assembleGroups(
     call: Call,
-    link: Link,
-    map: ResultMap,
-    set: ResultSet,
+    planner: Planner,
+    byParent: ReadonlyMap<string, readonly Row[]>,
   ): Promise<{ groups: Groups; pending: Pending[] }> {
-    const planner = plannerFor(this.#scope.channel.engine, call, map, set.columns);
     const groups: Groups = new Map();
     const pending: Pending[] = [];
-    for (const [parentKey, rows] of readingResult(call, () => rowsByParent(planner, link, set.rows))) {
+    for (const [parentKey, rows] of byParent) {
       const assembler = await this.#assemble(call, planner, rows);
       groups.set(parentKey, assembler.objects);
       for (const item of assembler.pending) pending.push(item);
@@ -236,7 +265,7 @@ export class NestedLoader {
     const batch = selectOf(link).batch ? new LazyValue(loadAll) : undefined;
     const load = async (keys: readonly unknown[]): Promise<unknown[] | undefined> => {
       if (keys.length === 0) return [];
-      if (batch) return (await batch).get(compositeKey(keys));
+      if (batch) return (await batch).get(nameOfKey(keys));
       return await later((loader) => loader.#loadOne(call, link, keys));
     };
     for (const { owner, keys } of items) {
@@ -249,6 +278,15 @@ function nestedCall(call: Call, link: Link, parameter: unknown): BoundCall {
   return bindCall(innerCall(call, call.catalog.statement(selectOf(link).statementId), parameter));
 }
 
+function batchCall(call: Call, link: Link, keys: readonly Key[]): BoundCall {
+  return nestedCall(call, link, new Lone(keys.map((key) => linkParameter(link, key))));
+}
+
+/** Whether the select is the same query when it is given more keys. */
+function ignoresKeys(call: Call, link: Link, key: Key): boolean {
+  return keyOfCall(batchCall(call, link, [key])) === keyOfCall(batchCall(call, link, [key, key]));
+}
+
 /** Objects outside the window are dropped, and need no selects. */
 function inWindow({ objects, pending }: Assembled, { start, end }: Window): Assembled {
   const kept = objects.slice(start, end);
@@ -257,12 +295,21 @@ function inWindow({ objects, pending }: Assembled, { start, end }: Window): Asse
   return { objects: kept, pending: pending.filter(({ owner }) => !dropped.has(owner)) };
 }
 
-function setFromGroups(items: readonly Pending[], groups: Groups): void {
-  for (const { owner, link, keys } of items) setPath(owner, link.path, linkValue(link, groups.get(compositeKey(keys))));
+function setFromBatch(items: readonly Pending[], groups: Groups): void {
+  for (const { owner, link, keys } of items) setPath(owner, link.path, linkValue(link, groups.get(nameOfKey(keys))));
+}
+
+/** As in MyBatis, a row of NULLs gives no child, and a list keeps the items that its class started it with. */
+function addFromLaterSet(items: readonly Pending[], groups: Groups): void {
+  for (const { owner, link, keys } of items) {
+    const children = groups.get(compositeKey(keys))?.filter((child) => child !== null) ?? [];
+    if (!link.mapping.many) setPath(owner, link.path, linkValue(link, children));
+    else for (const child of children) (valueAt(owner, link.path) as unknown[]).push(child);
+  }
 }
 
 function rowsByParent(planner: Planner, link: Link, rows: readonly Row[]): Map<string, Row[]> {
-  const cells = link.mapping.foreignColumns.map((column) => planner.keyCell(column));
+  const cells = foreignCells(link, planner);
   const byParent = new Map<string, Row[]>();
   for (const row of rows) ensure(byParent, compositeKey(cells.map((cell) => readCell(cell, row))), () => []).push(row);
   return byParent;
@@ -276,6 +323,6 @@ function keptByPlugins(found: readonly Child[], returned: readonly unknown[]): C
 }
 
 function strayChild({ statement }: Call, { mapping }: Link): MapperError {
-  const reason = `${statement.id} gave a row whose "${mapping.foreignColumns.join()}" equals no parent's key. It must select only the keys that it is given, and they must match exactly, letter case included.`;
+  const reason = `${statement.id} gave a row whose "${mapping.foreignColumns.join()}" equals no parent's key. It must select only the keys that it is given.`;
   return new MapperError('INVALID_RESULT', reason, mapping.at);
 }

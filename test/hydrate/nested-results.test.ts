@@ -20,6 +20,53 @@ eachDatabase('nested results', (db) => {
     expect(authors.every((author) => author.posts.every((post) => post.author === author))).toBe(true);
   });
 
+  test('joins and later result sets add to the list that a class starts with, and a select replaces it', async () => {
+    const first = ['first'];
+    class Shelf {
+      #hidden = ['first'];
+      joined = first;
+      later = first;
+      selected = first;
+      associated = [];
+      get hidden() {
+        return this.#hidden;
+      }
+    }
+    const xml = `<resultMap id="title" type="string"><result column="title"/></resultMap>
+      <resultMap id="r" type="Shelf"><id column="id" property="id"/>
+        <collection property="joined" resultMap="title"/><collection property="hidden" resultMap="title"/>
+        <collection property="later" resultMap="title" resultSet="rest"/>
+        <collection property="selected" column="id" select="titles"/><association property="associated" column="id" select="titles"/></resultMap>
+      <select id="titles" resultType="string">select title from post where author_id = #{id} order by id</select>
+      <select id="q" resultMap="r" resultSets="shelves,rest">select author_id as id, title from post order by post.id;
+        select title from post where id &lt; 3 order by id</select>`;
+    for (const callSettersOnNulls of [true, false]) {
+      const factory = await db.factory(xml, { types: { Shelf }, settings: { callSettersOnNulls } });
+      const [, shelf] = await factory.selectMany('q');
+      const own = ['b1', 'b2', 'b3'];
+      const later = ['first', 'a1', 'b1'];
+      expect({ ...shelf }).toEqual({ id: 2, joined: ['first', ...own], later, selected: own, associated: own });
+      expect([shelf.hidden, first]).toEqual([['first', ...own], ['first']]);
+    }
+  });
+
+  test('notNullColumn takes its columns in braces too', async () => {
+    const factory = await db.factory(`
+      <resultMap id="r" type="T"><id column="id" property="id"/>
+        <association property="role" notNullColumn="{kind, none}"><result column="name" property="of"/></association></resultMap>
+      <select id="q" resultMap="r">select id, name, kind, null as none from author where id > 1 order by id</select>`);
+    expect((await factory.selectMany('q')).map(({ role }) => role)).toEqual([{ of: 'Bo' }, null]);
+  });
+
+  test('discriminators in a circle end at the first map that is chosen twice', async () => {
+    const choose = (id) => `<discriminator column="kind"><case value="staff" resultMap="${id}"/></discriminator>`;
+    const factory = await db.factory(`
+      <resultMap id="a" type="T" autoMapping="false"><id column="id" property="a"/>${choose('b')}</resultMap>
+      <resultMap id="b" type="T" autoMapping="false"><id column="id" property="b"/>${choose('a')}</resultMap>
+      <select id="q" resultMap="a">select * from author where id = 1</select>`);
+    expect(await factory.selectOne('q')).toEqual({ b: 1 });
+  });
+
   test('many joined rows nest as few do, in any order and with any gaps', async () => {
     const odd = '"]);throw 7;//';
     const factory = await db.factory(`
