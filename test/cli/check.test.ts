@@ -45,6 +45,20 @@ test('with no database, every problem is reported at once', async () => {
   ]);
 });
 
+test('finds the traps of result maps', async () => {
+  const select = (id) => `<select id="${id}" resultMap="${id}">select 1</select>`;
+  const findings = await check([
+    `<resultMap id="a" type="T"><result column="n" property="n"/><association property="x"><id column="x" property="x"/></association></resultMap>${select('a')}`,
+    `<resultMap id="b" type="T"><id column="id" property="id"/><association property="x" autoMapping="true"/></resultMap>${select('b')}`,
+    `<resultMap id="c" type="T"><result column="id" property="id"/><association property="x" autoMapping="true" columnPrefix="x_"/></resultMap>${select('c')}`,
+    `<resultMap id="d" type="T" autoMapping="true"><id column="id" property="id"/><collection property="xs"><id column="x" property="x"/><association property="d" resultMap="d"/></collection></resultMap>${select('d')}`,
+  ]);
+  expect(findings).toEqual([
+    finding(1, 'warning', 'collection-without-id', 'm.a has a join and no <id>'),
+    finding(2, 'warning', 'missing-column', 'parent.s "id"'),
+  ]);
+});
+
 test('sound mappers raise no alarm', async () => {
   const findings = await check([
     '<delete id="a">delete from t <where>owner = #{owner} <if test="id != null">and id = #{id}</if></where></delete>',

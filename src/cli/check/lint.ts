@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import type { Catalog } from '../../mapper/catalog';
 import type { Documents } from '../../mapper/documents';
-import { isJoined, type ResultMap, type Statement } from '../../mapper/model';
+import type { Statement } from '../../mapper/model';
 import { placeOfText } from '../../support/place';
 import { nearest } from '../../support/suggest';
 import { type SqlNode, visit } from '../../template/nodes';
@@ -9,13 +9,14 @@ import { elementsOf, type XmlElement } from '../../xml/element';
 import { formulasOf, type Path, pathsIn, resolvePath, walk } from '../analysis/paths';
 import type { Findings } from '../findings';
 import { checkFilters } from './lost-filters';
+import { checkResultMaps } from './result-maps';
 
 /** What can be told from one statement, with no database. */
 export function lintStatement(statement: Statement, catalog: Catalog, findings: Findings): void {
   unguardedSubstitutions(statement, findings);
   misspeltNames(statement, findings);
   checkFilters(statement, catalog, findings);
-  for (const map of statement.resultMaps) collectionsWithoutId(map, findings, new Set());
+  checkResultMaps(statement, catalog, findings);
   if (statement.selectKey) lintStatement(statement.selectKey.statement, catalog, findings);
 }
 
@@ -95,22 +96,6 @@ function misspeltNames({ id, template }: Statement, findings: Findings): void {
         id,
       );
   }
-}
-
-function collectionsWithoutId(map: ResultMap, findings: Findings, seen: Set<ResultMap>): void {
-  if (seen.has(map)) return;
-  seen.add(map);
-  const collection = map.mappings.find((mapping) => mapping.many && isJoined(mapping));
-  if (collection && ![...map.args, ...map.mappings].some(({ isId }) => isId)) {
-    findings.add(
-      'error',
-      'collection-without-id',
-      collection.at,
-      `The collection "${collection.property}" has no <id> above it in ${map.id}, so parents that look alike are merged into one.`,
-    );
-  }
-  for (const inner of [...map.mappings.map(({ nested }) => nested), ...(map.discriminator?.cases.values() ?? [])])
-    if (inner) collectionsWithoutId(inner, findings, seen);
 }
 
 /** `used` comes from the statements that compiled. Those that did not, or are for another database, are taken at their word. */
