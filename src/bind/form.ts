@@ -8,8 +8,8 @@ import type { Shape } from '../template/write';
 import { writerFor } from '../values/bind';
 import type { Convert } from '../values/column';
 import { withoutCallEscape } from './call-escape';
+import { type LostFilter, lostFilterOf } from './lost-filter';
 import { type ServerText, serverTextOf } from './typed-text';
-import { type LostFilter, lostFilterOf } from './where-guard';
 
 /** What is worked out once for each shape of a statement. */
 export interface Form extends ServerText {

@@ -1,4 +1,4 @@
-import { type LostFilter, lostFilterOf } from '../../bind/where-guard';
+import { type LostFilter, lostFilterOf } from '../../bind/lost-filter';
 import type { Catalog } from '../../mapper/catalog';
 import type { Statement } from '../../mapper/model';
 import { joinParts } from '../../sql/dialect';
