@@ -6,6 +6,8 @@ export const RULES = [
   'unguarded-substitution',
   'vanishing-where',
   'collection-without-id',
+  'parent-columns',
+  'odd-space',
   'misspelt-name',
   'unused-fragment',
   'sql',

@@ -55,7 +55,19 @@ test('finds the traps of result maps', async () => {
   ]);
   expect(findings).toEqual([
     finding(1, 'warning', 'collection-without-id', 'm.a has a join and no <id>'),
-    finding(2, 'warning', 'missing-column', 'parent.s "id"'),
+    finding(2, 'warning', 'parent-columns', 'parent.s "id"'),
+  ]);
+});
+
+test('an odd space is found outside literals, and a faulty expression that may load is a warning', async () => {
+  const lines = [
+    `<select id="a">select '\u00a0' /* \u00a0 */, #{a} from t`,
+    'where\u00a0id = 1</select>',
+    '<select id="b">select 1 <if test="a = = 1">x</if></select>',
+  ];
+  expect(await check(lines, ['--set', 'lenientExpressions=true'])).toEqual([
+    finding(2, 'error', 'odd-space', 'U\\+00A0'),
+    finding(3, 'warning', 'load', 'Bad expression'),
   ]);
 });
 

@@ -8,6 +8,7 @@ import { type SqlNode, visit } from '../../template/nodes';
 import { elementsOf, type XmlElement } from '../../xml/element';
 import { formulasOf, type Path, pathsIn, resolvePath, walk } from '../analysis/paths';
 import type { Findings } from '../findings';
+import { checkCharacters } from './characters';
 import { checkFilters } from './lost-filters';
 import { checkResultMaps } from './result-maps';
 
@@ -15,9 +16,18 @@ import { checkResultMaps } from './result-maps';
 export function lintStatement(statement: Statement, catalog: Catalog, findings: Findings): void {
   unguardedSubstitutions(statement, findings);
   misspeltNames(statement, findings);
+  faultyExpressions(statement, findings);
+  checkCharacters(statement, catalog, findings);
   checkFilters(statement, catalog, findings);
   checkResultMaps(statement, catalog, findings);
   if (statement.selectKey) lintStatement(statement.selectKey.statement, catalog, findings);
+}
+
+/** Only under `lenientExpressions` does such a statement load. */
+function faultyExpressions({ id, template }: Statement, findings: Findings): void {
+  walk(template.nodes, (node) => {
+    for (const { fault, at } of formulasOf(node)) if (fault) findings.add('warning', 'load', at(), fault.reason, id);
+  });
 }
 
 function unguardedSubstitutions({ id, template }: Statement, findings: Findings): void {

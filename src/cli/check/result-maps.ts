@@ -48,7 +48,7 @@ function parentColumnsTaken(
   const taken = [...parent.args, ...parent.mappings]
     .flatMap(({ column, select, nested: inner }) => (select || inner ? [] : (column ?? [])))
     .filter((column) => !own.some((name) => name?.toLowerCase() === column.toLowerCase()));
-  if (taken.length > 0) findings.add('warning', 'missing-column', mapping.at, parentColumnsReason(mapping, taken));
+  if (taken.length > 0) findings.add('warning', 'parent-columns', mapping.at, parentColumnsReason(mapping, taken));
 }
 
 function isPlain({ type }: ResultMap, registry: Catalog['registry']): boolean {
