@@ -10,13 +10,13 @@ import { callProcedure } from './procedure';
 import { Rewriter } from './rewrite';
 
 /** The objects to keep, where the database could not leave the others out. */
-export interface Window {
+export interface Kept {
   readonly start: number;
   readonly end: number;
 }
 
 export interface Fetched extends Answer {
-  readonly window?: Window;
+  readonly toKeep?: Kept;
 }
 
 /** The rows of a select, with the call's `{ offset, limit }` and `settings.maxRows` applied. */
@@ -30,25 +30,25 @@ function fetchQuery(channel: Channel, call: BoundCall, query: Query): Promise<An
 }
 
 async function fetchBounded(channel: Channel, call: BoundCall): Promise<Fetched> {
-  const { query, window } = withBounds(call);
+  const { query, toKeep } = withBounds(call);
   const answer = await fetchQuery(channel, call, query);
   checkRowCount(call, answer.sets);
-  return { ...answer, window };
+  return { ...answer, toKeep };
 }
 
 /** `{ offset, limit }` count whole objects. The database applies them, and `maxRows`, where a row is an object. */
-function withBounds(call: BoundCall): { query: Query; window: Window | undefined } {
+function withBounds(call: BoundCall): { query: Query; toKeep: Kept | undefined } {
   const { statement, catalog } = call;
   const { offset = 0, limit = Infinity } = call.options;
-  if (offset === 0 && limit === Infinity) return { query: withMaxRows(call), window: undefined };
+  if (offset === 0 && limit === Infinity) return { query: withMaxRows(call), toKeep: undefined };
   const joined = hasJoins(statement.resultMaps[0]);
   if (joined && catalog.settings.safeRowBoundsEnabled) {
     const reason = 'safeRowBoundsEnabled refuses { offset, limit } on a joined result map. Use selectPage.';
     throw new MapperError('INVALID_CALL', reason, statement.at);
   }
   const rewriter = joined ? undefined : Rewriter.of(call);
-  if (!rewriter) return { query: withMaxRows(call), window: { start: offset, end: offset + limit } };
-  return { query: rewriter.cut({ offset, limit: Math.min(limit, mostRowsToRead(call)) }), window: undefined };
+  if (!rewriter) return { query: withMaxRows(call), toKeep: { start: offset, end: offset + limit } };
+  return { query: rewriter.cut({ offset, limit: Math.min(limit, mostRowsToRead(call)) }), toKeep: undefined };
 }
 
 /** The select, stopped where `settings.maxRows` is known to be passed. */

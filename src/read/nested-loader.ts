@@ -26,7 +26,7 @@ import {
   matchesOnlyOwnKey,
   nameOfKey,
 } from './batch-keys';
-import { fetchRows, type Window } from './fetch';
+import { fetchRows, type Kept } from './fetch';
 import { scopeForLazyLoad } from './lazy-scope';
 import { hasConstructorLinks, linkParameter, linkValue, selectOf } from './links';
 import { readingResult } from './result-failure';
@@ -79,8 +79,8 @@ export class NestedLoader {
   select(original: BoundCall): Promise<unknown[]> {
     const { channel } = this.#scope;
     return throughPlugins(channel.engine.plugins, original, async (call) => {
-      const { sets, window } = await fetchRows(channel, call);
-      const { objects, pending } = await this.#assembleSets(call, sets, window);
+      const { sets, toKeep } = await fetchRows(channel, call);
+      const { objects, pending } = await this.#assembleSets(call, sets, toKeep);
       const isWhole = !call.options.offset && call.options.limit === undefined;
       if (isWhole) this.#loaded.set(keyOfCall(call), objects);
       await this.#fill({ call, pending, sets });
@@ -94,15 +94,15 @@ export class NestedLoader {
     return objects;
   }
 
-  /** The objects in a window, and how many there are in all. */
-  async windowOf(call: BoundCall, set: ResultSet, window: Window): Promise<{ items: unknown[]; total: number }> {
+  /** The objects to keep, and how many there are in all. */
+  async keptOf(call: BoundCall, set: ResultSet, toKeep: Kept): Promise<{ items: unknown[]; total: number }> {
     const all = await this.#assembleSets(call, [set]);
-    const { objects, pending } = inWindow(all, window);
+    const { objects, pending } = onlyKept(all, toKeep);
     await this.#fill({ call, pending, sets: [set] });
     return { items: objects, total: all.objects.length };
   }
 
-  async #assembleSets(call: BoundCall, sets: readonly ResultSet[], window?: Window): Promise<Assembled> {
+  async #assembleSets(call: BoundCall, sets: readonly ResultSet[], toKeep?: Kept): Promise<Assembled> {
     const { resultMaps } = call.statement;
     const key = keyOfCall(call);
     const parts: Assembled[] = [];
@@ -110,7 +110,7 @@ export class NestedLoader {
     for (const [at, map] of resultMaps.slice(0, sets.length).entries()) {
       const planner = plannerFor(this.#scope.channel.engine, call, map, sets[at].columns);
       const assembler = await this.#assemble(call, planner, sets[at].rows);
-      parts.push(window ? inWindow(assembler, window) : assembler);
+      parts.push(toKeep ? onlyKept(assembler, toKeep) : assembler);
     }
     this.#constructing.delete(key);
     const lists = parts.map((part) => part.objects);
@@ -287,8 +287,8 @@ function ignoresKeys(call: Call, link: Link, key: Key): boolean {
   return keyOfCall(batchCall(call, link, [key])) === keyOfCall(batchCall(call, link, [key, key]));
 }
 
-/** Objects outside the window are dropped, and need no selects. */
-function inWindow({ objects, pending }: Assembled, { start, end }: Window): Assembled {
+/** The other objects are dropped, and need no selects. */
+function onlyKept({ objects, pending }: Assembled, { start, end }: Kept): Assembled {
   const kept = objects.slice(start, end);
   const dropped = new Set(objects);
   for (const object of kept) dropped.delete(object);

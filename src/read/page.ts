@@ -81,5 +81,5 @@ async function cutInMemory(scope: Scope, call: BoundCall, { offset, limit }: Sli
       `${describeStatement(call.statement)} cannot be paged by the database (see docs/paging.md), and gives more than settings.maxRows, ${maxRows} rows.`,
     );
   }
-  return await new NestedLoader(scope).windowOf(call, sets[0], { start: offset, end: offset + limit });
+  return await new NestedLoader(scope).keptOf(call, sets[0], { start: offset, end: offset + limit });
 }

@@ -31,13 +31,13 @@ export function selectObjects(scope: Scope, call: BoundCall): Promise<unknown[]>
 
 async function selectFromOwnRows(channel: Channel, call: BoundCall): Promise<unknown[]> {
   const { statement } = call;
-  const { sets, cache, window } = await fetchRows(channel, call);
-  const sharing = statement.cache?.readOnly === true && !window;
+  const { sets, cache, toKeep } = await fetchRows(channel, call);
+  const sharing = statement.cache?.readOnly === true && !toKeep;
   const kept = sharing && cache === 'namespace' ? sharedObjects.get(sets) : undefined;
   if (kept) return kept;
   const objects = sets.length === 0 ? [] : assemble(channel.engine, call, statement.resultMaps[0], sets[0]);
   if (sharing) sharedObjects.set(sets, objects);
-  return window ? objects.slice(window.start, window.end) : objects;
+  return toKeep ? objects.slice(toKeep.start, toKeep.end) : objects;
 }
 
 /** The objects of a part of a select's rows, such as a page or a cursor's batch. */
