@@ -1,6 +1,6 @@
 import type { CacheOptions } from '../cache/session-cache';
 import type { Address } from '../driver/address';
-import type { PoolOptions } from '../driver/pool';
+import type { PoolOptions } from '../driver/pool-options';
 import type { CatalogOptions } from '../mapper/options';
 import type { Place } from '../support/place';
 

@@ -1,7 +1,7 @@
 import { extname, resolve } from 'node:path';
 import { type Address, parseAddress } from '../driver/address';
 import { isDriverPool } from '../driver/open';
-import type { PoolOptions } from '../driver/pool';
+import type { PoolOptions } from '../driver/pool-options';
 import { displayName, type MapperPath, pathOf } from '../mapper/files';
 import { MapperManager } from '../mapper/manager';
 import { type CatalogOptions, mergeOptions } from '../mapper/options';

@@ -1,36 +1,7 @@
 import { DatabaseError, messageOf, TybatisError } from '../support/errors';
-import { checkOptions, milliseconds, overlay, whole } from '../support/options';
 import { describeTarget } from './address';
 import type { Connection, Driver } from './driver';
-
-/** The limits of a factory's connection pool. */
-export interface PoolOptions {
-  /**
-   * The most connections that are open at once. SQLite always has 1.
-   * @defaultValue `10`
-   */
-  size?: number;
-  /**
-   * How many milliseconds a call waits for a connection before it fails with `POOL_TIMEOUT`.
-   * @defaultValue `10_000`
-   */
-  acquireTimeoutMs?: number;
-  /**
-   * How many calls may wait for a connection. The next fails with `POOL_QUEUE_FULL`.
-   * @defaultValue `10_000`
-   */
-  maxQueue?: number;
-  /**
-   * How many milliseconds an unused connection stays open.
-   * @defaultValue `60_000`
-   */
-  idleTimeoutMs?: number;
-  /**
-   * Warns of a session that holds its connection for more than this many milliseconds. 0 never warns.
-   * @defaultValue `30_000`
-   */
-  leakWarningMs?: number;
-}
+import { type PoolOptions, resolvePoolOptions } from './pool-options';
 
 /** The state of one connection pool at a moment. */
 export interface PoolStats {
@@ -52,15 +23,7 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-const DEFAULTS = { size: 10, acquireTimeoutMs: 10_000, maxQueue: 10_000, idleTimeoutMs: 60_000, leakWarningMs: 30_000 };
-const RULES = {
-  size: whole(1),
-  acquireTimeoutMs: milliseconds(1),
-  maxQueue: whole(0),
-  idleTimeoutMs: milliseconds(1),
-  leakWarningMs: milliseconds(0),
-};
-const BORROWED_IDLE_MS = 5;
+const OPEN_GRACE_MS = 50;
 const CLOSE_GRACE_MS = 2000;
 
 /** The connection life cycle, the same for every driver. */
@@ -70,6 +33,10 @@ export class Pool {
   private readonly inUse = new Set<Connection>();
   private readonly waiters: Waiter[] = [];
   private readonly unfinished = new Set<Promise<unknown>>();
+  /** When each connection is to be closed, once it is free. */
+  private readonly endsOfLife = new WeakMap<Connection, number>();
+  /** Connections on which a statement has left state that may change what selects give. */
+  private readonly changed = new Set<Connection>();
   private connecting = 0;
   /** The fewest idle connections since the last sweep: that many were not needed. */
   private unneeded = 0;
@@ -81,11 +48,36 @@ export class Pool {
     readonly driver: Driver,
     options: PoolOptions | undefined,
   ) {
-    checkOptions('pool option', options, RULES);
-    const borrowed = driver.borrowedPoolSize
-      ? { size: driver.borrowedPoolSize, idleTimeoutMs: BORROWED_IDLE_MS }
-      : undefined;
-    this.options = overlay(DEFAULTS, borrowed, options, driver.singleConnection ? { size: 1 } : undefined);
+    this.options = resolvePoolOptions(options, driver);
+  }
+
+  /** Whether `acquire` would give a connection without waiting for another caller to release one. */
+  get hasSpare(): boolean {
+    return this.inUse.size + this.waiters.length < this.options.size;
+  }
+
+  get hasChangedConnections(): boolean {
+    this.forgetClosed();
+    return this.changed.size > 0;
+  }
+
+  isChanged(connection: Connection): boolean {
+    return this.changed.has(connection);
+  }
+
+  markChanged(connection: Connection): void {
+    this.forgetClosed();
+    this.changed.add(connection);
+  }
+
+  private forgetClosed(): void {
+    for (const connection of this.changed) if (connection.broken) this.changed.delete(connection);
+  }
+
+  /** After a failover, the other connections lead to the same old server. Each goes as soon as it is free. */
+  replaceAll(): void {
+    for (const connection of this.inUse) this.endsOfLife.set(connection, 0);
+    for (const connection of this.idle.splice(0)) connection.destroy();
   }
 
   stats(): PoolStats {
@@ -100,13 +92,23 @@ export class Pool {
   }
 
   takeIdle(): Connection | undefined {
-    for (let connection; (connection = this.idle.pop()); connection.destroy()) {
+    for (let connection = this.idle.pop(); connection; connection = this.idle.pop()) {
       if (this.idle.length < this.unneeded) this.unneeded = this.idle.length;
-      if (connection.broken) continue;
-      this.inUse.add(connection);
-      return connection;
+      if (connection.broken) {
+        connection.destroy();
+      } else if (this.isPastItsLife(connection)) {
+        this.retire(connection);
+      } else {
+        this.inUse.add(connection);
+        return connection;
+      }
     }
     return undefined;
+  }
+
+  private isPastItsLife(connection: Connection): boolean {
+    const end = this.endsOfLife.get(connection);
+    return end !== undefined && end <= performance.now();
   }
 
   /** An aborted `signal` gives up the place in the queue, and rejects with its reason. */
@@ -137,7 +139,9 @@ export class Pool {
   /** A connection with an open transaction never reaches the next borrower. */
   release(connection: Connection): void {
     if (!this.inUse.has(connection)) return;
-    if (connection.broken || connection.inTransaction) connection.destroy();
+    const isCondemned = this.endsOfLife.get(connection) === 0;
+    if (connection.broken || connection.inTransaction || isCondemned) connection.destroy();
+    else if (this.isPastItsLife(connection)) this.retire(connection);
     const waiter = connection.broken ? undefined : this.nextWaiter();
     if (waiter) return waiter.resolve(connection);
     this.inUse.delete(connection);
@@ -176,6 +180,10 @@ export class Pool {
         this.connecting--;
         this.inUse.add(connection);
         this.release(connection);
+        // Its life starts after that, so that it serves at least the call that is waiting for it.
+        const { maxLifetimeMs } = this.options;
+        if (maxLifetimeMs)
+          this.endsOfLife.set(connection, performance.now() + maxLifetimeMs * (1 - Math.random() / 10));
       };
       const failed = (cause: unknown): void => {
         this.connecting--;
@@ -185,8 +193,46 @@ export class Pool {
         );
         this.grow();
       };
-      this.track(this.driver.connect().then(connected, failed));
+      this.track(this.open().then(connected, failed));
     }
+  }
+
+  /** It gives up after `acquireTimeoutMs`, so that a server that has gone silent does not keep a place in the pool. */
+  private async open(): Promise<Connection> {
+    const { acquireTimeoutMs } = this.options;
+    let timer: NodeJS.Timeout | undefined;
+    const opening = this.driver.connect();
+    const overdue = new Promise<never>((_, reject) => {
+      // Just after the waiting call's own limit, whose error says more.
+      const delay = Math.min(acquireTimeoutMs + OPEN_GRACE_MS, 2 ** 31 - 1);
+      timer = setTimeout(() => reject(new Error(`there was no answer within ${acquireTimeoutMs} ms`)), delay).unref();
+    });
+    try {
+      return await Promise.race([opening.then((connection) => this.setUp(connection)), overdue]);
+    } catch (error) {
+      // A connection that comes late, or is still being set up, is not wanted.
+      opening.then(
+        (connection) => this.discard(connection),
+        () => {},
+      );
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async setUp(connection: Connection): Promise<Connection> {
+    for (const sql of [this.options.setupSql].flat()) {
+      await connection.control(sql).catch((cause: unknown) => {
+        throw new Error(`pool.setupSql failed: ${messageOf(cause)}`, { cause });
+      });
+    }
+    return connection;
+  }
+
+  private discard(connection: Connection): void {
+    connection.destroy();
+    if (!connection.broken) this.retire(connection);
   }
 
   private retire(connection: Connection): void {
