@@ -11,7 +11,11 @@ export interface CachedRead {
   readonly mark: string | undefined;
   /** Gets a connection. Others only wait for a reader that has one, or they could be holding the one it needs. */
   connect(): Promise<unknown>;
+  /** Waits for another reader of the same entry. */
+  waitFor(other: Promise<void>): Promise<void>;
   query(): Promise<readonly ResultSet[]>;
+  /** Asked after the query, when it is known which connection answered. */
+  mayShare(): boolean;
 }
 
 /** The rules of `<cache>`, over any backend. */
@@ -37,7 +41,7 @@ export class NamespaceCaches {
       if (entry?.stamp === stamp) return { sets: entry.sets, hit: true };
 
       const other: Promise<void> | undefined = blocking && !waited ? this.loading.get(key) : undefined;
-      if (other) waited = await other.then(() => true);
+      if (other) waited = await read.waitFor(other).then(() => true);
       else if (!connected) connected = await read.connect().then(() => true);
       else return { sets: await this.load(read, stamp, blocking), hit: false };
     }
@@ -45,7 +49,7 @@ export class NamespaceCaches {
 
   /** The stamp is from before the query, so what a slow read stores after a write is never served. */
   private async load(
-    { spec, key, query }: CachedRead,
+    { spec, key, query, mayShare }: CachedRead,
     stamp: string,
     blocking: boolean,
   ): Promise<readonly ResultSet[]> {
@@ -53,7 +57,7 @@ export class NamespaceCaches {
     if (blocking) this.loading.set(key, new Promise((resolve) => (done = resolve)));
     try {
       const sets = await query();
-      await this.backend.set(spec, key, { stamp, sets });
+      if (mayShare()) await this.backend.set(spec, key, { stamp, sets });
       return sets;
     } finally {
       if (blocking) this.loading.delete(key);

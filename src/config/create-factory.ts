@@ -74,6 +74,7 @@ export async function createSessionFactory(options: FactoryOptions): Promise<Ses
     observer,
     schema: new SchemaCache(),
     plugins: options.plugins ?? [],
+    cacheTenant: options.cacheTenant,
     activity: new Activity(),
   };
 

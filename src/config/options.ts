@@ -1,6 +1,6 @@
 import type { CacheOptions } from '../cache/session-cache';
 import type { CacheStore } from '../cache/store';
-import type { PoolOptions } from '../driver/pool';
+import type { PoolOptions } from '../driver/pool-options';
 import type { Logger, LogOptions } from '../engine/observer';
 import type { Plugin } from '../engine/plugin';
 import type { MapperPath } from '../mapper/files';
@@ -57,6 +57,12 @@ export interface FactoryOptions extends MapperOptions {
    */
   cacheStore?: CacheStore;
   /**
+   * Gives the tenant for which the running code works, as from an AsyncLocalStorage. Each tenant then has cached
+   * results of its own, also in a session or transaction that has set a search path or a role.
+   * @defaultValue None. Such a session then goes past the `<cache>` namespaces.
+   */
+  cacheTenant?: () => string | number | undefined;
+  /**
    * Receives each statement at `debug`, and slow statements and warnings at `warn`. pino and the console fit.
    * @defaultValue None. Warnings then go to `process.emitWarning`.
    */
@@ -96,6 +102,7 @@ const RULES: Readonly<Record<keyof FactoryOptions, Rule>> = {
     accepts: (value) =>
       isObject(value) && ['get', 'set', 'versions', 'invalidate'].every((name) => typeof value[name] === 'function'),
   },
+  cacheTenant: { expected: 'a function', accepts: (value) => typeof value === 'function' },
   logger: anything,
   log: object,
   plugins: listOfType('function'),

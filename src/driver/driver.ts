@@ -47,6 +47,12 @@ export interface TransactionMode {
   readonly endedByHand?: boolean;
 }
 
+export interface StreamOptions {
+  readonly batchSize: number;
+  /** A session goes on using the connection. So that has to survive the stream, and commit each statement meanwhile. */
+  readonly sharesConnection: boolean;
+}
+
 export interface ExecuteOptions {
   /** Asks for the text protocol, where there is one. */
   readonly unprepared?: boolean;
@@ -62,7 +68,7 @@ export interface Connection {
   readonly givesOutValues?: boolean;
   execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome>;
   /** Other statements may run while a stream is open; where the database cannot do that, its rest is read into memory. */
-  stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream>;
+  stream(text: SqlText, values: readonly Bound[], options: StreamOptions): Promise<RowStream>;
   /** Prepares a statement and does not run it. */
   describe(text: SqlText, values: readonly Bound[]): Promise<readonly DescribedColumn[]>;
   /** `table` is spelt as in SQL. Empty when there is no such table. */

@@ -18,5 +18,7 @@ export interface Engine {
   readonly schema: SchemaCache;
   readonly observer: Observer;
   readonly plugins: readonly Plugin[];
+  /** Names the tenant of the running code, for the keys of cached results. */
+  readonly cacheTenant: (() => string | number | undefined) | undefined;
   readonly activity: Activity;
 }

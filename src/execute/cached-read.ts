@@ -1,9 +1,14 @@
 import type { Call, Query } from '../bind/call';
 import { cacheKey } from '../cache/entry';
 import type { Outcome } from '../driver/driver';
+import type { Engine } from '../engine/engine';
 import type { CacheSpec } from '../mapper/model';
+import { TybatisError } from '../support/errors';
+import { describeKind } from '../support/kinds';
 import type { Channel } from '../transaction/channel';
+import { limitsOf, waitWithin } from '../transaction/time-limits';
 import type { Transaction } from '../transaction/transaction';
+import { boundKey } from '../values/bind';
 import { readAnywhere, readPrimary } from './plain-read';
 import { isCacheable, tablesOf } from './policy';
 import { onConnection } from './send';
@@ -22,9 +27,15 @@ export function mayUseCache(channel: Channel, { statement, options }: Call, { te
 export async function readCached(channel: Channel, call: Call, query: Query): Promise<Answer> {
   const { statement } = call;
   channel.transaction?.check();
-  const key = cacheKey(statement.id, query.text.sql, query.values);
+  const tenant = tenantOf(channel.engine);
+  const key = (tenant ?? '') + cacheKey(statement.id, query.text.sql, query.values);
   // Another process's write only reaches the shared cache, so what may be in that is not kept by the session.
-  if (statement.cache) return await readThroughNamespace(channel, call, query, { spec: statement.cache, key });
+  if (statement.cache)
+    return await readThroughNamespace(channel, call, query, {
+      spec: statement.cache,
+      key,
+      hasTenant: tenant !== undefined,
+    });
 
   const cache = wantsLatestCommits(channel.transaction) ? undefined : channel.cache;
   const kept = cache?.get(key);
@@ -32,6 +43,17 @@ export async function readCached(channel: Channel, call: Call, query: Query): Pr
   const outcome = await readAnywhere(channel, call, query);
   cache?.set(key, outcome.sets);
   return outcome;
+}
+
+/** The start of the cache keys of the running code's tenant. */
+function tenantOf({ cacheTenant }: Engine): string | undefined {
+  const tenant: unknown = cacheTenant?.();
+  if (tenant == null) return undefined;
+  if (typeof tenant === 'string' || typeof tenant === 'number') return `\0${boundKey(String(tenant))}`;
+  throw new TybatisError(
+    'INVALID_OPTION',
+    `"cacheTenant" must give a string, a number or undefined, not ${describeKind(tenant)}.`,
+  );
 }
 
 /** Asking for one of these levels is asking to see other programs' changes at once. */
@@ -44,14 +66,16 @@ async function readThroughNamespace(
   channel: Channel,
   call: Call,
   query: Query,
-  { spec, key }: { spec: CacheSpec; key: string },
+  { spec, key, hasTenant }: { spec: CacheSpec; key: string; hasTenant: boolean },
 ): Promise<Answer> {
   const { transaction } = channel;
   const { namespaces } = channel.engine.caches;
   const connect = (): Promise<void> => onConnection(channel, { call, query, run: async () => {} });
-  // A transaction gets its cache mark as it begins.
-  if (transaction && !transaction.hasBegun) await connect();
-  if (!namespaces || !seesCommittedRows(channel)) return await readAnywhere(channel, call, query);
+  // A transaction gets its cache mark as it begins. Where some connections have state, it matters which this one gets.
+  if (transaction ? !transaction.hasBegun : channel.engine.pool.hasChangedConnections) await connect();
+  // A tenant accounts for the state that this caller has set, but not for what another left behind.
+  const mayShare = (): boolean => (channel.state.mayChangeRows ? hasTenant : !channel.lease.isChanged);
+  if (!namespaces || !seesCommittedRows(channel) || !mayShare()) return await readAnywhere(channel, call, query);
 
   const { sets, hit } = await namespaces.read({
     spec,
@@ -59,6 +83,8 @@ async function readThroughNamespace(
     tables: tablesOf(call.statement, query.text),
     mark: transaction?.cacheMark,
     connect,
+    mayShare,
+    waitFor: (other) => waitWithin(limitsOf(call), { call, what: 'the same select of another call' }, other),
     // A replica may be behind, and what it says would outlive that.
     query: async () => (await readPrimary(channel, call, query)).sets,
   });

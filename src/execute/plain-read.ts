@@ -3,14 +3,14 @@ import type { Connection, Outcome } from '../driver/driver';
 import type { Pool } from '../driver/pool';
 import { TybatisError } from '../support/errors';
 import type { Channel } from '../transaction/channel';
-import { underLimits } from '../transaction/time-limits';
-import { type Errand, limitsOf, onConnection, send } from './send';
+import { limitsOf, underLimits } from '../transaction/time-limits';
+import { type Errand, onConnection, send } from './send';
 import { statementFailure } from './statement-failure';
 
 /** What was done on a replica, whose connection the caller has to release. */
 export interface OnReplica<T> {
   readonly result: T;
-  readonly connection: Connection;
+  readonly pool: Pool;
   release(): void;
 }
 
@@ -61,7 +61,7 @@ async function onPool<T>(channel: Channel, pool: Pool, errand: Errand<T>): Promi
   const connection = pool.takeIdle() ?? (await underLimits(limitsOf(errand.call), (stop) => pool.acquire(stop)));
   const release = (): void => pool.release(connection);
   try {
-    return { result: await onConnection(channel, { ...errand, connection }), connection, release };
+    return { result: await onConnection(channel, { ...errand, connection }), pool, release };
   } catch (error) {
     release();
     throw error;

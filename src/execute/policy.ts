@@ -1,21 +1,19 @@
 import { writeTags } from '../cache/tags';
 import type { Statement } from '../mapper/model';
+import type { Effects } from '../sql/effects';
 import type { SqlText } from '../sql/sql-text';
 
 // What a statement's attributes and its SQL together say about caches and replicas.
 
 /** It calls a function that we know nothing of, and its mapper does not vouch for that. */
-function isUnaccounted({ tables, affectData }: Statement, { effects }: SqlText): boolean {
+export function isUnaccounted({ tables, affectData }: Statement, effects: Effects): boolean {
   return effects.opaque && tables === undefined && affectData !== false;
 }
 
-export function mayWrite(statement: Statement, text: SqlText): boolean {
-  return (
-    text.effects.writes ||
-    statement.kind !== 'select' ||
-    statement.affectData === true ||
-    isUnaccounted(statement, text)
-  );
+export function mayWrite(statement: Statement, { effects, facts }: SqlText): boolean {
+  if (statement.affectData === true || isUnaccounted(statement, effects)) return true;
+  if (facts.onlySetsState) return statement.flushCache === true;
+  return effects.writes || statement.kind !== 'select';
 }
 
 export function isPlainRead(statement: Statement, text: SqlText): boolean {

@@ -1,13 +1,15 @@
 import type { Call, Query } from '../bind/call';
 import type { Connection, Driver, Outcome } from '../driver/driver';
+import { refusesWrites } from '../driver/read-only';
 import { describeStatement } from '../mapper/model';
 import { sqlText } from '../sql/sql-text';
 import { TybatisError } from '../support/errors';
 import { runCancellable } from '../transaction/cancellation';
 import type { Channel } from '../transaction/channel';
-import { Interruption, type Limits, underLimits } from '../transaction/time-limits';
+import { Interruption, limitsOf, underLimits } from '../transaction/time-limits';
 import type { Bound, ResultSet } from '../values/column';
 import { mayWrite } from './policy';
+import { recordState } from './record-state';
 import { recordWrite } from './record-write';
 import { statementFailure } from './statement-failure';
 
@@ -29,7 +31,10 @@ export function send(channel: Channel, call: Call, query: Query): Promise<Outcom
     call,
     query,
     writes: mayWrite(call.statement, query.text),
-    run: (connection) => connection.execute(query.text, query.values, { unprepared }),
+    run(connection) {
+      if (!query.text.effects.portable || query.text.effects.opaque) recordState(channel, call, query.text, connection);
+      return connection.execute(query.text, query.values, { unprepared });
+    },
   });
 }
 
@@ -43,10 +48,6 @@ export async function askDatabase(channel: Channel, call: Call, query: Query): P
 export async function askForValue(channel: Channel, call: Call, sql: string, values: Bound[] = []): Promise<unknown> {
   const { rows } = await askDatabase(channel, call, { text: sqlText(sql, call.catalog.syntax), values });
   return rows[0][0];
-}
-
-export function limitsOf({ options, statement }: Call): Limits {
-  return { signal: options.signal, timeoutMs: options.timeoutMs ?? statement.timeoutMs };
 }
 
 /** Runs an errand under its call's limits. Every use of a connection for a call passes through here. */
@@ -65,6 +66,7 @@ export async function onConnection<T>(channel: Channel, errand: Errand<T>): Prom
     if (!limits.signal && !limits.timeoutMs) {
       return await start(errand.connection ?? channel.connectNow() ?? (await channel.connect()));
     }
+    channel.transaction?.noteLimit(limits.timeoutMs);
     return await underLimits(limits, async (stop) => {
       const connection = errand.connection ?? (await channel.connect(stop));
       return runCancellable({ connection, stop, writes }, () => start(connection));
@@ -90,16 +92,18 @@ function checkPlaceholderCount({ call, query }: Errand<unknown>, { maxPlaceholde
 
 /** Tells the transaction and the lease of a failure, and gives the error to throw. */
 async function afterFailure(
-  { engine, transaction, lease }: Channel,
+  channel: Channel,
   { call, query, writes = false }: Errand<unknown>,
   { thrown, sent }: { thrown: unknown; sent: boolean },
 ): Promise<TybatisError> {
+  const { engine, transaction, lease } = channel;
   const mayBeStored = writes && sent && !transaction;
   const error = statementFailure(thrown, { driver: engine.driver, call, query, mayBeStored });
   const driverError = thrown instanceof Interruption ? (thrown.cause ?? thrown) : thrown;
   if (sent) await transaction?.statementFailed(error, driverError);
   if (error.code === 'CONNECTION_LOST') lease.discardIfLost();
   else lease.releaseIfLost();
+  if (refusesWrites(thrown, engine.driver.dialect)) channel.metReadOnlyServer();
   // An error from the pool was made in a timer, far from the caller.
   if (error === thrown) Error.captureStackTrace(error);
   return error;

@@ -1,23 +1,29 @@
 import type { BoundCall } from '../bind/call';
 import type { Connection, RowStream } from '../driver/driver';
+import type { Pool } from '../driver/pool';
 import { onReplica } from '../execute/plain-read';
 import { isPlainRead, mayWrite } from '../execute/policy';
+import { recordState } from '../execute/record-state';
 import { recordWrite } from '../execute/record-write';
 import { onConnection } from '../execute/send';
 import { statementFailure } from '../execute/statement-failure';
 import { describeStatement } from '../mapper/model';
 import { TybatisError } from '../support/errors';
 import { Channel } from '../transaction/channel';
+import { cutIfSilent } from '../transaction/patience';
 import type { Scope } from '../transaction/scope';
-import { abortedBy } from '../transaction/time-limits';
+import { abortedBy, limitsOf } from '../transaction/time-limits';
 import type { ResultSet } from '../values/column';
 
-/** The rows of a cursor, and its connection. Outside a transaction it has that to itself, so its session stays free. */
+/**
+ * The rows of a cursor, and its connection. It shares that with a transaction, or with a session that has left state on
+ * it. Otherwise it has the connection to itself, so that its session stays free.
+ */
 export class CursorSource {
   readonly #scope: Scope;
   readonly #call: BoundCall;
-  /** Outside a transaction, a channel of its own: nothing that the session does meanwhile bears on the cursor. */
-  readonly #channel: Channel;
+  #sharesConnection: boolean;
+  #replica: Pool | undefined;
   #opened: { readonly stream: RowStream; readonly connection: Connection } | undefined;
   #reading: Promise<unknown> | undefined;
   #closing: Promise<void> | undefined;
@@ -30,7 +36,13 @@ export class CursorSource {
   constructor(scope: Scope, call: BoundCall) {
     this.#scope = scope;
     this.#call = call;
-    this.#channel = scope.transactional ? scope.channel : new Channel(scope.channel.engine);
+    this.#sharesConnection = scope.transactional;
+  }
+
+  /** On a connection of its own, nothing that the session does meanwhile bears on the cursor. */
+  get #channel(): Channel {
+    const { channel } = this.#scope;
+    return this.#sharesConnection ? channel : new Channel(channel.engine);
   }
 
   get rowsRead(): number {
@@ -38,15 +50,34 @@ export class CursorSource {
   }
 
   open(): Promise<void> {
-    return this.#scope.run(() => this.#open());
+    return this.#scope.run(() => this.#open(), this.#call);
   }
 
   /** The next batch of rows, or `undefined` after the last. */
   async next(): Promise<ResultSet | undefined> {
     this.checkAlive();
-    const batch = await (this.#scope.transactional ? this.#scope.run(() => this.#read()) : this.#read());
+    const batch = await (this.#sharesConnection ? this.#scope.run(() => this.#read(), this.#call) : this.#read());
     this.#rowsRead += batch?.rows.length ?? 0;
     return batch;
+  }
+
+  /**
+   * Runs nested selects, within a turn. They get a connection from the pool if it has one to spare, and otherwise the
+   * cursor's, since cursors that each waited for a second one could hold them all.
+   */
+  withConnectionFor<T>(work: () => Promise<T>): Promise<T> {
+    const { channel } = this.#scope;
+    const { lease, engine } = channel;
+    if (this.#replica && !this.#replica.hasSpare) channel.stayOnPrimary();
+    const holdsOwn = this.#releaseConnection !== undefined && !this.#replica && !this.#closing;
+    if (!holdsOwn || !this.#opened || lease.state !== 'empty') return work();
+    if (engine.pool.hasSpare) return lease.acquire().then(work);
+
+    const { connection } = this.#opened;
+    lease.takeBack(connection);
+    const lent = work().finally(() => lease.holds(connection) && lease.handOver());
+    this.#reading = lent;
+    return lent;
   }
 
   /** Throws when its signal has aborted, or its session or transaction has ended. */
@@ -63,27 +94,32 @@ export class CursorSource {
   }
 
   close(): Promise<void> {
-    const needsTurn = this.#scope.transactional && !this.#closing;
+    const needsTurn = this.#sharesConnection && !this.#closing;
     return needsTurn ? this.#scope.cleanUp(() => this.#closeOnce()) : this.#closeOnce();
   }
 
   async #open(): Promise<void> {
     const { channel } = this.#scope;
     const call = this.#call;
+    this.#sharesConnection ||= channel.state.needsItsConnection;
+    const options = { batchSize: call.statement.fetchSize, sharesConnection: this.#sharesConnection };
     const run = async (connection: Connection): Promise<void> => {
-      const stream = await connection.stream(call.text, call.values, call.statement.fetchSize);
+      recordState(this.#channel, call, call.text, connection);
+      const stream = await connection.stream(call.text, call.values, options);
       this.#opened = { stream, connection };
     };
     this.#unregister = channel.cursors.add(() => this.#cutOff());
-    if (channel.mayUseReplica && isPlainRead(call.statement, call.text)) {
-      this.#releaseConnection = (await onReplica(channel, { call, query: call, run }))?.release;
-      if (this.#releaseConnection) return;
+    if (channel.mayUseReplica && !this.#sharesConnection && isPlainRead(call.statement, call.text)) {
+      const done = await onReplica(channel, { call, query: call, run });
+      this.#replica = done?.pool;
+      this.#releaseConnection = done?.release;
+      if (done) return;
     }
     await onConnection(channel, { call, query: call, run });
-    if (!this.#scope.transactional && !channel.engine.driver.singleConnection) this.#takeConnection(channel);
+    if (!this.#sharesConnection && !channel.engine.driver.singleConnection) this.#takeConnection(channel);
   }
 
-  /** It takes the session's connection, which may have the select's temporary tables, and gives it back afterwards. */
+  /** The session has nothing on that connection, so any other will do for it meanwhile. */
   #takeConnection({ lease, outlivesCalls, engine }: Channel): void {
     const connection = lease.handOver() as Connection;
     this.#releaseConnection = () => {
@@ -117,7 +153,7 @@ export class CursorSource {
     await this.#reading?.catch(() => {});
     if (this.#opened) {
       const { stream, connection } = this.#opened;
-      await stream.close().catch(() => connection.destroy());
+      await cutIfSilent(connection, limitsOf(call).timeoutMs, stream.close()).catch(() => connection.destroy());
       // An unknown function in the select may have written.
       if (mayWrite(call.statement, call.text)) await recordWrite(this.#channel, { call, query: call, succeeded: true });
     }

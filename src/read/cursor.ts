@@ -40,7 +40,7 @@ function canStream({ text, form }: BoundCall): boolean {
 
 async function* readAtOnce(scope: Scope, call: BoundCall): AsyncGenerator<unknown, void> {
   scope.check();
-  yield* await scope.run(() => selectObjects(scope, call));
+  yield* await scope.run(() => selectObjects(scope, call), call);
 }
 
 async function* streamThroughPlugins(scope: Scope, call: BoundCall): AsyncGenerator<unknown, void> {
@@ -64,7 +64,7 @@ async function* stream(scope: Scope, call: BoundCall): AsyncGenerator<unknown, v
     signal?.addEventListener('abort', onAbort);
     if (limit === 0) return;
     for await (const set of wholeObjects(engine, call, source)) {
-      for (const object of await objectsOf(scope, call, set)) {
+      for (const object of await objectsOf(scope, call, { source, set })) {
         source.checkAlive();
         if (position++ >= offset) yield object;
         if (position >= offset + limit) return;
@@ -82,9 +82,13 @@ async function* stream(scope: Scope, call: BoundCall): AsyncGenerator<unknown, v
 }
 
 /** Only nested selects need a turn: outside a transaction, the session may be busy with other calls. */
-function objectsOf(scope: Scope, call: BoundCall, set: ResultSet): Promise<unknown[]> {
+function objectsOf(
+  scope: Scope,
+  call: BoundCall,
+  { source, set }: { source: CursorSource; set: ResultSet },
+): Promise<unknown[]> {
   const make = (): Promise<unknown[]> => objectsOfPart(scope, call, set);
-  return needsLoader(call.statement) ? scope.run(make) : make();
+  return needsLoader(call.statement) ? scope.run(() => source.withConnectionFor(make), call) : make();
 }
 
 /** The source's batches, cut anew so that no object has rows in two of them. */

@@ -61,7 +61,7 @@ export abstract class Caller implements StatementRunner {
   async selectMany(id: string, parameter?: unknown, options?: CallOptions): Promise<unknown[]> {
     const scope = this.scope();
     const call = this.#bindSelect(id, parameter, options);
-    return await scope.run(() => selectObjects(scope, call));
+    return await scope.run(() => selectObjects(scope, call), call);
   }
 
   selectList(id: string, parameter?: unknown, options?: CallOptions): Promise<unknown[]> {
@@ -71,7 +71,7 @@ export abstract class Caller implements StatementRunner {
   async selectOne(id: string, parameter?: unknown, options?: CallOptions): Promise<unknown> {
     const scope = this.scope();
     const call = this.#bindSelect(id, parameter, options);
-    const objects = await scope.run(() => selectObjects(scope, call));
+    const objects = await scope.run(() => selectObjects(scope, call), call);
     if (objects.length <= 1) return objects[0] ?? null;
     throw new TybatisError(
       'TOO_MANY_RESULTS',
@@ -98,7 +98,7 @@ export abstract class Caller implements StatementRunner {
     const { page, size, ...options } = request;
     const scope = this.scope();
     const call = this.#bindSelect(id, parameter, options);
-    return await scope.run(() => selectPage(scope, call, { page, size }));
+    return await scope.run(() => selectPage(scope, call, { page, size }), call);
   }
 
   selectCursor(id: string, parameter?: unknown, options?: CallOptions): AsyncIterableIterator<unknown> {
@@ -112,7 +112,7 @@ export abstract class Caller implements StatementRunner {
   async update(id: string, parameter?: unknown, options?: CallOptions): Promise<number> {
     const scope = this.scope();
     const call = prepareWrite(makeCall(this.catalog, id, parameter, options));
-    return await scope.run(() => write(scope, call));
+    return await scope.run(() => write(scope, call), call);
   }
 
   insert(id: string, parameter?: unknown, options?: CallOptions): Promise<number> {
@@ -131,7 +131,7 @@ export abstract class Caller implements StatementRunner {
       throw new TybatisError('INVALID_CALL', `batch takes a list of parameters, not ${describeKind(parameters)}.`);
     }
     const items = prepareBatch(Array.from(parameters, (parameter) => ({ ...call, parameter })));
-    return await scope.run(() => runBatch(scope, items, { merge }));
+    return await scope.run(() => runBatch(scope, items, { merge }), call);
   }
 
   async atomically<T>(work: (runner: StatementRunner) => Promise<T>, mode?: TransactionMode): Promise<T> {

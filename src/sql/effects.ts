@@ -5,6 +5,7 @@ import type { BuiltInFunctions } from './functions';
 import { isLock } from './outline/clauses';
 import { allBlocks, type Block, type Outline } from './outline/nodes';
 import { QUERY_VERBS } from './outline/outline';
+import { onlySetsState, type StateChange, stateChangeOf } from './session-state';
 import { tablesIn } from './tables';
 import { closeOf, type Token } from './tokens';
 
@@ -35,6 +36,9 @@ export interface TextFacts extends Pick<Effects, 'verb' | 'writes' | 'tables'> {
   readonly isLocal: boolean;
   /** What it gives a row depends on the rows before, as with `@n := @n + 1`. */
   readonly countsRows: boolean;
+  readonly stateChange: StateChange;
+  /** It changes that state and nothing else, unless a function that it calls does. */
+  readonly onlySetsState: boolean;
 }
 
 const INSPECTING_VERBS = words('show describe desc');
@@ -54,6 +58,8 @@ export function textFactsOf(outline: Outline, calls: readonly FunctionCall[]): T
     readsClock: tokens.some(isClockToken) || calls.some((call) => isGivenNoTime(tokens, call)),
     locks: tokens.some(({ keyword }, at) => isLock(keyword, tokens[at + 1]?.keyword)),
     isLocal: !statements.every(isQuery) || takesNextValue || hasVariable || tokens.some(isLocalWord),
+    stateChange: stateChangeOf(outline, calls),
+    onlySetsState: onlySetsState(outline),
     countsRows: takesNextValue || tokens.some(({ key }) => key === ':=' || COUNTING_FUNCTIONS.has(key)),
   };
 }

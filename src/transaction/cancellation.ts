@@ -1,8 +1,8 @@
 import type { Connection } from '../driver/driver';
+import { SILENCE_MS } from './patience';
 import { Interruption } from './time-limits';
 
 const CANCEL_AGAIN_MS = 250;
-const GIVE_UP_MS = 3000;
 
 export interface Cancellable {
   readonly connection: Connection;
@@ -47,7 +47,7 @@ class Cancellation {
 
   constructor(connection: Connection) {
     this.#connection = connection;
-    this.#giveUpTimer = setTimeout(() => this.#giveUp(), GIVE_UP_MS);
+    this.#giveUpTimer = setTimeout(() => this.#giveUp(), SILENCE_MS);
     this.#request = this.#send();
   }
 

@@ -3,6 +3,7 @@ import type { Connection, TransactionMode } from '../driver/driver';
 import type { Engine } from '../engine/engine';
 import { type CallSite, Lease } from './lease';
 import { OpenCursors } from './open-cursors';
+import { SessionState } from './session-state';
 import { Transaction } from './transaction';
 
 /** One caller's way to the database: a lease on a connection, and at most one transaction on that. */
@@ -14,7 +15,8 @@ export class Channel {
   #transaction: Transaction | undefined;
   #cache: SessionCache | undefined;
   #cursors: OpenCursors | undefined;
-  #hasWritten = false;
+  #state: SessionState | undefined;
+  #staysOnPrimary = false;
 
   /** `openedAt` is left out for a single call on the factory. */
   constructor(engine: Engine, openedAt?: CallSite) {
@@ -32,9 +34,24 @@ export class Channel {
     return !this.#transaction && this.lease.inTransaction;
   }
 
-  /** After a write, it reads from the primary, so that it sees what it wrote. */
+  get state(): SessionState {
+    return (this.#state ??= new SessionState());
+  }
+
+  /** After a write it reads from the primary, so that it sees what it wrote. A replica also lacks its settings. */
   get mayUseReplica(): boolean {
-    return !this.#transaction && !this.#hasWritten;
+    return !this.#transaction && !this.#staysOnPrimary && !this.#state?.mayChangeRows;
+  }
+
+  stayOnPrimary(): void {
+    this.#staysOnPrimary = true;
+  }
+
+  /** A write was refused, as it is by a server that a failover has made a replica. */
+  metReadOnlyServer(): void {
+    if (this.#transaction?.mode.readOnly || this.hasForeignTransaction) return;
+    this.engine.pool.replaceAll();
+    if (!this.#transaction && !this.#state?.needsItsConnection) this.lease.release();
   }
 
   get cache(): SessionCache | undefined {
@@ -52,7 +69,7 @@ export class Channel {
   }
 
   recordWrite(): void {
-    this.#hasWritten = true;
+    this.stayOnPrimary();
     this.clearCache();
   }
 
@@ -87,6 +104,7 @@ export class Channel {
 
   #leaveTransaction(): void {
     this.#transaction = undefined;
+    this.#state?.transactionEnded();
     this.clearCache();
   }
 

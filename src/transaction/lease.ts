@@ -32,6 +32,15 @@ export class Lease {
     return this.#connection?.inTransaction === true;
   }
 
+  /** Whether any statement, of any borrower, has left state on the held connection. */
+  get isChanged(): boolean {
+    return this.#connection !== undefined && this.#engine.pool.isChanged(this.#connection);
+  }
+
+  holds(connection: Connection): boolean {
+    return this.#connection === connection;
+  }
+
   /** The connection, when it can be had without waiting. */
   acquireNow(): Connection | undefined {
     if (!this.#connection) this.#hold(this.#engine.pool.takeIdle());

@@ -36,7 +36,7 @@ export async function runTransaction<T>(engine: Engine, request: TransactionRequ
     );
   }
   // A savepoint takes one turn of the outer scope, so that rolling back never undoes a neighbour's work.
-  if (options.propagation === 'nested') return await around.run(() => inSavepoint(around, work));
+  if (options.propagation === 'nested') return await around.runSavepoint(() => inSavepoint(around, work));
   return await around.track(() => joined(around, work));
 }
 

@@ -1,6 +1,8 @@
+import type { Call } from '../bind/call';
 import { factoryClosed } from '../engine/activity';
 import { TybatisError } from '../support/errors';
 import type { Channel } from './channel';
+import { limitsOf, waitWithin } from './time-limits';
 
 export interface ScopeProps {
   /** Its calls run in a transaction that outlasts them. */
@@ -8,6 +10,8 @@ export interface ScopeProps {
   /** The scope of which it takes up one turn, as a savepoint does of its transaction's. */
   readonly outer?: Scope;
 }
+
+type Turn = Promise<void> & { start(): void };
 
 /** The right to use a channel, for as long as a session, transaction or savepoint lasts. Calls take turns in it. */
 export class Scope {
@@ -18,8 +22,10 @@ export class Scope {
   #state: 'open' | 'closed' | 'ended' = 'open';
   /** Calls and inner transactions that have not finished. */
   #unfinished = 0;
+  /** Savepoints that hold the turn or are waiting for it. */
+  #savepoints = 0;
   #turnTaken = false;
-  #waiting: (() => void)[] | undefined;
+  #waiting: Turn[] | undefined;
 
   constructor(channel: Channel, props?: ScopeProps) {
     this.channel = channel;
@@ -66,15 +72,25 @@ export class Scope {
     }
   }
 
-  /** Runs `work` in its turn. */
-  async run<T>(work: () => Promise<T>): Promise<T> {
+  /** Runs `work` in its turn. The limits of `call` may end the wait for that. */
+  async run<T>(work: () => Promise<T>, call?: Call): Promise<T> {
     const turn = this.#takeTurn();
+    if (turn) await (call ? this.#waitFor(turn, call) : turn);
     try {
-      if (turn) await turn;
       if (this.#state === 'ended') this.check();
       return await work();
     } finally {
       this.#passTurn();
+    }
+  }
+
+  /** A savepoint takes one turn for all of its function, which may wait for anything. */
+  async runSavepoint<T>(work: () => Promise<T>): Promise<T> {
+    this.#savepoints++;
+    try {
+      return await this.run(work);
+    } finally {
+      this.#savepoints--;
     }
   }
 
@@ -99,21 +115,51 @@ export class Scope {
     }
   }
 
-  /** Gives a promise only when the call has to wait. */
-  #takeTurn(): Promise<void> | undefined {
+  /** Gives a turn only when the call has to wait for it. */
+  #takeTurn(): Turn | undefined {
     this.#unfinished++;
     this.channel.engine.activity.workStarted();
-    if (this.#turnTaken) return new Promise((resolve) => (this.#waiting ??= []).push(resolve));
-    this.#turnTaken = true;
-    return undefined;
+    if (!this.#turnTaken) {
+      this.#turnTaken = true;
+      return undefined;
+    }
+    let start = (): void => {};
+    const turn = Object.assign(new Promise<void>((resolve) => (start = resolve)), { start });
+    (this.#waiting ??= []).push(turn);
+    return turn;
+  }
+
+  /** A time limit does not count the wait behind other calls, which have limits of their own. */
+  async #waitFor(turn: Turn, call: Call): Promise<void> {
+    const limits = limitsOf(call);
+    const { signal } = limits;
+    const timeoutMs = this.#savepoints > 0 ? limits.timeoutMs : undefined;
+    if (!signal && !timeoutMs) return await turn;
+    try {
+      await waitWithin({ signal, timeoutMs }, { call, what: 'its turn in the transaction or session' }, turn);
+    } catch (error) {
+      const place = this.#waiting?.indexOf(turn) ?? -1;
+      if (place === -1) {
+        // Its turn came just then.
+        this.#passTurn();
+      } else {
+        this.#waiting?.splice(place, 1);
+        this.#finished();
+      }
+      throw error;
+    }
+  }
+
+  #finished(): void {
+    this.#unfinished--;
+    this.channel.engine.activity.workFinished();
   }
 
   #passTurn(): void {
-    this.#unfinished--;
-    this.channel.engine.activity.workFinished();
+    this.#finished();
     if (!this.#outer) this.channel.releaseIfUnneeded();
     const next = this.#waiting?.shift();
-    if (next) next();
+    if (next) next.start();
     else this.#turnTaken = false;
   }
 }

@@ -1,3 +1,7 @@
+import type { Call } from '../bind/call';
+import { describeStatement } from '../mapper/model';
+import { DatabaseError } from '../support/errors';
+
 /** A time limit or a signal stopped the work. */
 export class Interruption extends Error {
   readonly code: 'TIMEOUT' | 'ABORTED';
@@ -14,6 +18,28 @@ export class Interruption extends Error {
 export interface Limits {
   readonly timeoutMs: number | undefined;
   readonly signal: AbortSignal | undefined;
+}
+
+export function limitsOf({ options, statement }: Call): Limits {
+  return { signal: options.signal, timeoutMs: options.timeoutMs ?? statement.timeoutMs };
+}
+
+/** Waits for something other than the database, such as a turn, under a call's limits. `what` completes "it waited for". */
+export async function waitWithin(
+  limits: Limits,
+  { call, what }: { call: Call; what: string },
+  awaited: Promise<void>,
+): Promise<void> {
+  try {
+    await underLimits(limits, (stop) => {
+      const stopped = new Promise<void>((_, reject) => stop.addEventListener('abort', () => reject(stop.reason)));
+      return Promise.race([awaited, stopped]);
+    });
+  } catch (error) {
+    if (!(error instanceof Interruption)) throw error;
+    const message = `${describeStatement(call.statement)} failed: ${error.message} while it waited for ${what}. Nothing was sent.`;
+    throw new DatabaseError(error.code, message, { cause: error.cause, statementId: call.statement.id });
+  }
 }
 
 export function abortedBy(signal: AbortSignal): Interruption {

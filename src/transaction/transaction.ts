@@ -4,6 +4,7 @@ import { DatabaseError, TybatisError } from '../support/errors';
 import { controlFailure } from './control-failure';
 import { type Lease, lostWhileIdle } from './lease';
 import { OpenCursors } from './open-cursors';
+import { cutIfSilent, cutOnStop } from './patience';
 
 /**
  * - `doomed`: a part of the work threw, so committing would store half of it.
@@ -35,6 +36,8 @@ export class Transaction {
   /** Where BEGIN was sent. Every later statement runs there, or not at all. */
   #connection: Connection | undefined;
   #failure: { readonly state: FailedState; readonly cause: unknown } | undefined;
+  /** The longest time limit among its calls, which also bounds the wait for its COMMIT, ROLLBACK and savepoints. */
+  #limitMs: number;
   #savepoints = 0;
   #hasWritten = false;
   #storedWrites = 0;
@@ -47,6 +50,7 @@ export class Transaction {
     this.#engine = engine;
     this.#lease = lease;
     this.mode = mode;
+    this.#limitMs = engine.settings.defaultStatementTimeout * 1000;
   }
 
   get state(): TransactionState {
@@ -87,6 +91,10 @@ export class Transaction {
     return (this.#cursors ??= new OpenCursors());
   }
 
+  noteLimit(timeoutMs = 0): void {
+    this.#limitMs = Math.max(this.#limitMs, timeoutMs);
+  }
+
   /** Throws when it has failed. */
   check(): void {
     if (!this.#failure) return;
@@ -123,11 +131,13 @@ export class Transaction {
       const connection = await this.#lease.acquire(stop);
       if (caches.namespaces && !this.mode.isolation) this.#cacheMark = await caches.namespaces.mark();
       try {
-        await connection.begin(this.mode);
+        const begin = (): Promise<void> => connection.begin(this.mode);
+        await (stop ? cutOnStop(connection, stop, begin) : cutIfSilent(connection, this.#limitMs, begin()));
         this.#lease.watchForLeak();
         return connection;
       } catch (error) {
         this.#lease.discardIfLost();
+        stop?.throwIfAborted();
         if (!mayTryAnother || !connection.broken) throw controlFailure(error, driver, 'begin');
         mayTryAnother = false;
       }
@@ -140,7 +150,9 @@ export class Transaction {
     if (!connection) return;
     const left = connection.broken
       ? 'gone'
-      : await connection.transactionAfterError(driverError).catch(() => 'gone' as const);
+      : await cutIfSilent(connection, this.#limitMs, connection.transactionAfterError(driverError)).catch(
+          () => 'gone' as const,
+        );
     if (left !== 'usable') this.fail(left, error);
   }
 
@@ -185,7 +197,8 @@ export class Transaction {
     this.#undoFrom(0);
     const connection = this.#connection;
     if (!connection) return;
-    if (!connection.broken) await connection.control('rollback').catch(() => connection.destroy());
+    if (!connection.broken)
+      await cutIfSilent(connection, this.#limitMs, connection.control('rollback')).catch(() => connection.destroy());
     this.#lease.releaseIfLost();
   }
 
@@ -217,7 +230,7 @@ export class Transaction {
   async #control(sql: string): Promise<void> {
     const connection = this.connectNow() ?? (await this.connect());
     try {
-      await connection.control(sql);
+      await cutIfSilent(connection, this.#limitMs, connection.control(sql));
     } catch (cause) {
       const error = controlFailure(cause, this.#engine.driver, sql);
       this.fail('gone', error);

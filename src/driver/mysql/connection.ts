@@ -10,6 +10,7 @@ import type {
   ExecuteOptions,
   Outcome,
   RowStream,
+  StreamOptions,
   TableColumn,
   TransactionMode,
 } from '../driver';
@@ -155,11 +156,16 @@ export class MysqlConnection implements Connection {
     this.open = undefined;
   }
 
-  async stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
+  async stream(
+    text: SqlText,
+    values: readonly Bound[],
+    { batchSize, sharesConnection }: StreamOptions,
+  ): Promise<RowStream> {
     await this.spill();
     const prepared = this.prepared.get(text.sql) ?? (await this.prepare(text.sql));
-    // Reading an unwanted rest can take minutes. Only a transaction makes the connection worth keeping.
-    const abandon = async (): Promise<void> => (this.inTransaction ? this.cancel().catch(() => {}) : this.destroy());
+    // Reading an unwanted rest can take minutes. Only a transaction or a session's state makes the connection worth keeping.
+    const abandon = async (): Promise<void> =>
+      this.inTransaction || sharesConnection ? this.cancel().catch(() => {}) : this.destroy();
     const targets = this.knownTargets(text, values) ?? (await this.learnTargets(text));
     const command = prepared.execute(encodeValues({ text, values }, targets, this.host));
     return (this.open = new MysqlStream(this.native, command, batchSize, abandon));

@@ -3,7 +3,15 @@ import type { SqlText } from '../../sql/sql-text';
 import type { Syntax } from '../../sql/syntax';
 import type { Bound, Column, ResultSet } from '../../values/column';
 import type { Zone } from '../../values/zone';
-import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import type {
+  Connection,
+  DescribedColumn,
+  Outcome,
+  RowStream,
+  StreamOptions,
+  TableColumn,
+  TransactionMode,
+} from '../driver';
 import { dependOnTargets, type TargetTypes } from '../target-types';
 import type { Ask, PgCatalog } from './catalog';
 import { encodeParameters, type Hints, hintsFor, hintsWithFractions, NO_HINTS, type ParameterTypes } from './encode';
@@ -121,16 +129,26 @@ export class PgConnection implements Connection {
     return { sets: [{ columns, rows }], affected: rowCount ?? 0 };
   }
 
-  async stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
+  async stream(
+    text: SqlText,
+    values: readonly Bound[],
+    { batchSize, sharesConnection }: StreamOptions,
+  ): Promise<RowStream> {
     const name = `tybatis_cursor_${++this.cursors}`;
-    const ownTransaction = !this.inTransaction;
+    // A cursor WITH HOLD needs no open transaction. The server works out all of its rows at once, and keeps them.
+    const isHeld = sharesConnection && !this.inTransaction;
+    const ownTransaction = !this.inTransaction && !isHeld;
     const close = async (): Promise<void> => {
-      if (!this.broken && (ownTransaction || this.status === 'T'))
+      if (!this.broken && (ownTransaction || isHeld || this.status === 'T'))
         await this.send(ownTransaction ? 'commit' : `close ${name}`);
     };
     if (ownTransaction) await this.send('begin');
     try {
-      await this.sendBound(`declare ${name} no scroll cursor for ${text.sql}`, text, values);
+      await this.sendBound(
+        `declare ${name} no scroll cursor ${isHeld ? 'with hold ' : ''}for ${text.sql}`,
+        text,
+        values,
+      );
     } catch (error) {
       if (ownTransaction) await close().catch(() => this.destroy());
       throw error;

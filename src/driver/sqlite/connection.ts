@@ -8,7 +8,15 @@ import { type Bound, type Column, JsonText, type ResultSet, type Row } from '../
 import { exactnessOf } from '../../values/exact-dates';
 import { boundAsJson } from '../../values/json';
 import type { Zone } from '../../values/zone';
-import type { Connection, DescribedColumn, Outcome, RowStream, TableColumn, TransactionMode } from '../driver';
+import type {
+  Connection,
+  DescribedColumn,
+  Outcome,
+  RowStream,
+  StreamOptions,
+  TableColumn,
+  TransactionMode,
+} from '../driver';
 import { NO_TARGETS, probeTargetsNow, type TargetColumns } from '../probe';
 import { splitTableName } from '../table-name';
 import { dependOnTargets, type TargetTypes, UnboundValue } from '../target-types';
@@ -106,7 +114,7 @@ export class SqliteConnection implements Connection {
     if (this.spills.size > 0) for (const spill of this.spills) spill();
   }
 
-  async stream(text: SqlText, values: readonly Bound[], batchSize: number): Promise<RowStream> {
+  async stream(text: SqlText, values: readonly Bound[], { batchSize }: StreamOptions): Promise<RowStream> {
     const { statement, columns = [] } = this.prepare(text.sql);
     const iterator = statement.iterate(this.encode(text, values));
     let rows: Row[] = [];
