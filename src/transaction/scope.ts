@@ -11,7 +11,11 @@ export interface ScopeProps {
   readonly outer?: Scope;
 }
 
-type Turn = Promise<void> & { start(): void };
+/** A call's place in the queue. */
+interface Turn {
+  readonly started: Promise<void>;
+  start(): void;
+}
 
 /** The right to use a channel, for as long as a session, transaction or savepoint lasts. Calls take turns in it. */
 export class Scope {
@@ -75,7 +79,7 @@ export class Scope {
   /** Runs `work` in its turn. The limits of `call` may end the wait for that. */
   async run<T>(work: () => Promise<T>, call?: Call): Promise<T> {
     const turn = this.#takeTurn();
-    if (turn) await (call ? this.#waitFor(turn, call) : turn);
+    if (turn) await (call ? this.#waitFor(turn, call) : turn.started);
     try {
       if (this.#state === 'ended') this.check();
       return await work();
@@ -98,7 +102,7 @@ export class Scope {
   async cleanUp(work: () => void | Promise<void>): Promise<void> {
     const turn = this.#takeTurn();
     try {
-      if (turn) await turn;
+      if (turn) await turn.started;
       await work();
     } finally {
       this.#passTurn();
@@ -124,7 +128,8 @@ export class Scope {
       return undefined;
     }
     let start = (): void => {};
-    const turn = Object.assign(new Promise<void>((resolve) => (start = resolve)), { start });
+    const started = new Promise<void>((resolve) => (start = resolve));
+    const turn = { started, start };
     (this.#waiting ??= []).push(turn);
     return turn;
   }
@@ -134,9 +139,9 @@ export class Scope {
     const limits = limitsOf(call);
     const { signal } = limits;
     const timeoutMs = this.#savepoints > 0 ? limits.timeoutMs : undefined;
-    if (!signal && !timeoutMs) return await turn;
+    if (!signal && !timeoutMs) return await turn.started;
     try {
-      await waitWithin({ signal, timeoutMs }, { call, what: 'its turn in the transaction or session' }, turn);
+      await waitWithin({ signal, timeoutMs }, { call, what: 'its turn in the transaction or session' }, turn.started);
     } catch (error) {
       const place = this.#waiting?.indexOf(turn) ?? -1;
       if (place === -1) {
