@@ -13,7 +13,7 @@ import type { Shape } from '../template/write';
  */
 export type LostFilter = 'where' | 'conditions' | 'list';
 
-const WORST_FIRST: readonly LostFilter[] = ['where', 'conditions', 'list'];
+export const WORST_FIRST: readonly LostFilter[] = ['where', 'conditions', 'list'];
 
 /** Judges each UPDATE and DELETE of a shape by its own WHERE. `text` is the shape's parts, joined. */
 export function lostFilterOf({ parts, gaps }: Shape, text: SqlText): LostFilter | undefined {

@@ -50,7 +50,8 @@ export function pastedFormulas(nodes: readonly SqlNode[]): Set<Formula> {
 export function withoutParamsFallback(evaluate: Evaluate<Scope>): Evaluate<Scope> {
   return (scope) => {
     const value = evaluate(scope);
-    if (value === null || value === '' || scope.kind !== 'object' || scope.hasOwnParams) return value;
+    const hasProperties = scope.kind === 'object' || scope.kind === 'arguments';
+    if (value === null || value === '' || !hasProperties || scope.hasOwnParams) return value;
     throw new Fault(
       'the parameter has no "params", and its own properties are never pasted into SQL under that name. Pass { params: { … } }, or leave "params." out',
     );

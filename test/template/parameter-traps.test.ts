@@ -41,6 +41,14 @@ test.each([
   expect(render(sql, { scope: 'or 1 = 1', params: { scope: 'and mine' } })).toEqual(['and mine']);
 });
 
+test("nor does it paste one of a method's arguments", async () => {
+  const factory = await factoryOn(
+    'sqlite::memory:',
+    '<select id="q" returns="one" params="id, scope">select #{id} ${params.scope}</select>',
+  );
+  await expectFailure(factory.getMapper('m').q(1, '+ 1'), 'INVALID_PARAMETER', 'no "params"');
+});
+
 test('params still stands for the parameter where nothing of it is pasted', () => {
   expect(render('#{params.a} ${params.other} <if test="params.a == 1">yes</if>', { a: 1 })).toEqual(['? yes', 1]);
 });

@@ -1,4 +1,4 @@
-import { type LostFilter, lostFilterOf } from '../../bind/lost-filter';
+import { type LostFilter, lostFilterOf, WORST_FIRST } from '../../bind/lost-filter';
 import type { Catalog } from '../../mapper/catalog';
 import type { Statement } from '../../mapper/model';
 import { joinParts } from '../../sql/dialect';
@@ -18,13 +18,14 @@ const FINDINGS: Record<LostFilter, string> = {
 export function checkFilters(statement: Statement, { settings, syntax }: Catalog, findings: Findings): void {
   const { id, at, template } = statement;
   if (settings.allowFullTable || !mentionsChange(template.nodes)) return;
-  for (const way of waysInto(template.nodes, new Set())) {
+  const losses = waysInto(template.nodes, new Set()).map((way) => {
     const shape = writeShape(template.nodes, { syntax, decide: (node) => barestDecision(node, way) });
-    const lost = lostFilterOf(shape, sqlText(joinParts(shape.parts, syntax.dialect), syntax));
-    if (!lost) continue;
-    const severity = lost === 'where' || settings.strict ? 'error' : 'warning';
-    findings.add(severity, 'vanishing-where', at, `The WHERE of ${id} ${FINDINGS[lost]}`, id);
-  }
+    return lostFilterOf(shape, sqlText(joinParts(shape.parts, syntax.dialect), syntax));
+  });
+  const worst = WORST_FIRST.find((loss) => losses.includes(loss));
+  if (!worst) return;
+  const severity = worst === 'where' || settings.strict ? 'error' : 'warning';
+  findings.add(severity, 'vanishing-where', at, `The WHERE of ${id} ${FINDINGS[worst]}`, id);
 }
 
 function mentionsChange(nodes: readonly SqlNode[]): boolean {
