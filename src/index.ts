@@ -16,6 +16,7 @@ export type { Statements } from './session/statements';
 export type { CallOptions } from './bind/call-options';
 export type { BatchOptions } from './write/batch-options';
 export type { Page, PageRequest } from './read/page-request';
+export type { Slice, SliceRequest } from './read/slice-request';
 export type { TransactionOptions } from './transaction/options';
 export { defineMapper, type MapperDefinition, type MapperMethods } from './session/define-mapper';
 export type { Logger, LogOptions, StatementEvent } from './engine/observer';

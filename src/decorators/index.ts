@@ -1,4 +1,5 @@
 import type { Page } from '../read/page-request';
+import type { Slice } from '../read/slice-request';
 import { contributors } from '../session/library';
 import { TybatisError } from '../support/errors';
 import { contributionOf, statementMembers } from './mapper-class';
@@ -43,7 +44,7 @@ type GivingOne = Giving<Promise<NotAList | readonly [unknown, ...unknown[]]>>;
  * @inline
  */
 type GivingMany = Giving<
-  Promise<readonly unknown[] | ReadonlyMap<unknown, unknown> | Page<unknown>> | AsyncIterable<unknown>
+  Promise<readonly unknown[] | ReadonlyMap<unknown, unknown> | Page<unknown> | Slice<unknown>> | AsyncIterable<unknown>
 >;
 
 /**

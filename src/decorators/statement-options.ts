@@ -93,10 +93,10 @@ export interface SelectManyOptions extends SelectOptions {
   /** Makes the method give a Map of its objects, keyed by this property. */
   mapKey?: string;
   /**
-   * Makes the method give a `page`, for which its last argument is a `PageRequest`, or stream as a `cursor`.
+   * Makes the method give a `page` or `slice`, for which its last argument is the request, or stream as a `cursor`.
    * @defaultValue An array, or a Map with `mapKey`.
    */
-  returns?: 'page' | 'cursor';
+  returns?: 'page' | 'slice' | 'cursor';
   /**
    * Promises that the rows of each parent come together, which a cursor over a joined collection needs.
    * @defaultValue `false`
@@ -145,7 +145,7 @@ export type Verb = 'one' | 'many' | 'insert' | 'batch' | 'update' | 'delete';
 
 export const OPTION_RULES: Record<Verb, Record<string, Rule>> = {
   one: SELECT,
-  many: { ...SELECT, mapKey: text, returns: oneOf('page', 'cursor'), resultOrdered: flag },
+  many: { ...SELECT, mapKey: text, returns: oneOf('page', 'slice', 'cursor'), resultOrdered: flag },
   insert: WRITE,
   batch: { timeout: whole(0), flushCache: flag, tables: list, keyProperty: text, keyColumn: text },
   update: WRITE,

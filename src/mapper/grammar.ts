@@ -2,7 +2,7 @@ import { JDBC_TYPES } from '../template/slot';
 import { BOOLEAN, type ElementRule, type Grammar, textAttributes } from '../xml/grammar';
 
 export const STATEMENT_KINDS = ['select', 'insert', 'update', 'delete'] as const;
-export const RETURNS = ['one', 'many', 'map', 'page', 'cursor'] as const;
+export const RETURNS = ['one', 'many', 'map', 'page', 'slice', 'cursor'] as const;
 
 const DYNAMIC = ['include', 'trim', 'where', 'set', 'foreach', 'choose', 'if', 'bind'];
 const STATEMENT_TYPE = ['STATEMENT', 'PREPARED', 'CALLABLE'];

@@ -6,6 +6,11 @@ import type { RETURNS, STATEMENT_KINDS } from './grammar';
 export type StatementKind = (typeof STATEMENT_KINDS)[number];
 export type Returns = (typeof RETURNS)[number];
 
+/** Whether a method's last argument says which part of the result it is to give. */
+export function takesRequest(returns: string | undefined): returns is 'page' | 'slice' {
+  return returns === 'page' || returns === 'slice';
+}
+
 /** A `<select>` that fills a property. */
 export interface NestedSelect {
   readonly statementId: string;

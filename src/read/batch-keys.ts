@@ -101,7 +101,7 @@ async function areApartInDatabase(
 ): Promise<boolean> {
   const { dialect } = call.text;
   const select = Rewriter.of(call);
-  if (!select || select.ownSlice.limit !== Infinity || !isPageableKey(cell.column, dialect)) return false;
+  if (!select || select.ownRange.limit !== Infinity || !isPageableKey(cell.column, dialect)) return false;
   const table = derivedTable(planner.labels, dialect);
   if (!table) return false;
   const name = table.names[cell.index];

@@ -11,7 +11,7 @@ import { NestedLoader } from './nested-loader';
 import type { Page, PageRequest } from './page-request';
 import { PAGE_TABLE, pageTable } from './page-table';
 import { ParentPager, type RowsOfPage } from './parent-pager';
-import { Rewriter, type Slice } from './rewrite';
+import { Rewriter, type RowRange } from './rewrite';
 import { objectsOfPart } from './select';
 
 type Part = Pick<Page<unknown>, 'items' | 'total'>;
@@ -20,8 +20,8 @@ type Part = Pick<Page<unknown>, 'items' | 'total'>;
 export function selectPage(scope: Scope, original: BoundCall, { page, size }: PageRequest): Promise<Page<unknown>> {
   return throughPlugins(scope.channel.engine.plugins, original, async (call) => {
     checkIsOneSelect(call);
-    const slice = { offset: (page - 1) * size, limit: size };
-    const { items, total } = (await cutInDatabase(scope, call, slice)) ?? (await cutInMemory(scope, call, slice));
+    const range = { offset: (page - 1) * size, limit: size };
+    const { items, total } = (await cutInDatabase(scope, call, range)) ?? (await cutInMemory(scope, call, range));
     return { items, total, page, size, pages: Math.ceil(total / size) };
   });
 }
@@ -32,24 +32,24 @@ function checkIsOneSelect({ statement, text, form }: BoundCall): void {
 }
 
 /** `undefined` when the database cannot be relied on to give the same answer that way. */
-async function cutInDatabase(scope: Scope, call: BoundCall, slice: Slice): Promise<Part | undefined> {
+async function cutInDatabase(scope: Scope, call: BoundCall, range: RowRange): Promise<Part | undefined> {
   // Counting a locking select has to lock every row, as running it does.
   const rewriter = call.text.facts.locks ? undefined : Rewriter.of(call);
   if (!rewriter) return undefined;
   const { channel } = scope;
   const part = hasJoins(call.statement.resultMaps[0])
-    ? await new ParentPager(channel, call, rewriter).page(slice)
-    : await pageOfRows(channel, call, rewriter, slice);
+    ? await new ParentPager(channel, call, rewriter).page(range)
+    : await pageOfRows(channel, call, rewriter, range);
   if (!part) return undefined;
   checkRowCount(call, [part.set]);
   return { items: await objectsOfPart(scope, call, part.set), total: part.total };
 }
 
-async function pageOfRows(channel: Channel, call: BoundCall, rewriter: Rewriter, slice: Slice): Promise<RowsOfPage> {
-  const [set] = (await execute(channel, call, rewriter.cut(slice))).sets;
+async function pageOfRows(channel: Channel, call: BoundCall, rewriter: Rewriter, range: RowRange): Promise<RowsOfPage> {
+  const [set] = (await execute(channel, call, rewriter.cut(range))).sets;
   const { length } = set.rows;
-  const isLastPage = length < slice.limit && (length > 0 || slice.offset === 0);
-  return { set, total: isLastPage ? slice.offset + length : await countRows(channel, call, rewriter, set.columns) };
+  const isLastPage = length < range.limit && (length > 0 || range.offset === 0);
+  return { set, total: isLastPage ? range.offset + length : await countRows(channel, call, rewriter, set.columns) };
 }
 
 async function countRows(
@@ -58,10 +58,10 @@ async function countRows(
   rewriter: Rewriter,
   columns: readonly Column[],
 ): Promise<number> {
-  const { layout, ownSlice, text } = rewriter;
-  const unlimited = ownSlice.limit === Infinity;
+  const { layout, ownRange, text } = rewriter;
+  const unlimited = ownRange.limit === Infinity;
   // Which rows its own LIMIT keeps depends on their order, but not how many.
-  const ownLimit = unlimited && ownSlice.offset === 0 ? undefined : rewriter.limit(ownSlice.limit, ownSlice.offset);
+  const ownLimit = unlimited && ownRange.offset === 0 ? undefined : rewriter.limit(ownRange.limit, ownRange.offset);
   const counted = rewriter.edited([...layout.unneededForCount, { ...layout.limitRange, replacement: ownLimit }]);
   const labels = columns.map(({ name }) => name);
   const { prefix } = pageTable(counted, labels, text.dialect);
@@ -70,7 +70,7 @@ async function countRows(
 }
 
 /** The plain way: the select runs as it is written. Only the page's objects get their nested selects. */
-async function cutInMemory(scope: Scope, call: BoundCall, { offset, limit }: Slice): Promise<Part> {
+async function cutInMemory(scope: Scope, call: BoundCall, { offset, limit }: RowRange): Promise<Part> {
   const { channel } = scope;
   const { maxRows } = channel.engine.settings;
   const { sets } = await execute(channel, call, withMaxRows(call));

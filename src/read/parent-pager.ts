@@ -3,27 +3,19 @@ import { execute } from '../execute/execute';
 import { askDatabase } from '../execute/send';
 import { compositeKey } from '../hydrate/keys';
 import type { Plan } from '../hydrate/plan';
-import type { SqlFragment } from '../sql/fragments';
-import type { OrderTerm } from '../sql/ordering';
-import type { SqlText } from '../sql/sql-text';
 import { MapperError } from '../support/errors';
 import type { Channel } from '../transaction/channel';
 import type { Column, ResultSet, Row } from '../values/column';
 import { plannerFor } from './assemble';
-import { NO_LABEL, PAGE_TABLE, type PageTable, pageTable } from './page-table';
+import { asSelected, orderedTable, type OrderedTable } from './ordered-table';
+import { PAGE_TABLE, pageTable, type PageTable } from './page-table';
 import { exactKey, isPageableKey, keyFilter } from './parent-keys';
-import type { Rewriter, Slice } from './rewrite';
+import type { Rewriter, RowRange } from './rewrite';
 
 export interface RowsOfPage {
   readonly set: ResultSet;
   /** The number of objects on all pages. */
   readonly total: number;
-}
-
-/** The select as a table that also has the columns to order it by. */
-interface OrderedTable extends PageTable {
-  readonly orderColumns: readonly string[];
-  readonly orderBy: string;
 }
 
 /** Pages a select under a joined result map, where an object spans all the rows that have its key. */
@@ -39,7 +31,7 @@ export class ParentPager {
   }
 
   /** `undefined` when the parents cannot certainly be counted and ordered in SQL. */
-  async page(slice: Slice): Promise<RowsOfPage | undefined> {
+  async page(range: RowRange): Promise<RowsOfPage | undefined> {
     const rewriter = this.#rewriter;
     // Which rows its own LIMIT keeps may differ from one query to the next.
     if (rewriter.layout.limit || rewriter.layout.offset) return undefined;
@@ -51,9 +43,9 @@ export class ParentPager {
 
     const { rows, total, keyless } = await this.#count(columns, root);
     if (keyless > 0) return undefined;
-    if (slice.offset >= total) return { set: { columns, rows: [] }, total };
-    if (rows === total) return { set: await this.#run(rewriter.cut(slice)), total };
-    const set = await this.#rowsOfParents(columns, root, slice);
+    if (range.offset >= total) return { set: { columns, rows: [] }, total };
+    if (rows === total) return { set: await this.#run(rewriter.cut(range)), total };
+    const set = await this.#rowsOfParents(columns, root, range);
     return set && { set, total };
   }
 
@@ -78,13 +70,13 @@ export class ParentPager {
     return { rows, total, keyless };
   }
 
-  async #rowsOfParents(columns: readonly Column[], root: Plan, slice: Slice): Promise<ResultSet | undefined> {
+  async #rowsOfParents(columns: readonly Column[], root: Plan, range: RowRange): Promise<ResultSet | undefined> {
     const rewriter = this.#rewriter;
-    const table = this.#orderedTable(columns);
+    const table = orderedTable(rewriter, columns);
     // The values of the ORDER BY may stand twice, and the keys of the page are bound too.
-    const valuesNeeded = 2 * this.#call.values.length + slice.limit * root.keyIndexes.length;
+    const valuesNeeded = 2 * this.#call.values.length + range.limit * root.keyIndexes.length;
     if (!table || valuesNeeded > this.#channel.engine.driver.maxPlaceholders) return undefined;
-    const keys = await this.#keysOfPage(table, columns, root, slice);
+    const keys = await this.#keysOfPage(table, columns, root, range);
     if (keys.length === 0) return { columns, rows: [] };
 
     const keyNames = root.keyIndexes.map((at) => table.names[at]);
@@ -94,11 +86,7 @@ export class ParentPager {
     const parents = rowsOfEachKey(found.rows, keys, root);
     // A key that was rounded on its way to us finds no rows.
     if (parents.length < keys.length || parents.some((rows) => rows.length === 0)) return undefined;
-    return {
-      // SQLite's values do not depend on its column types, which a subquery may lose.
-      columns: found.columns.map((column, at) => (column.loose ? columns[at] : { ...column, name: columns[at].name })),
-      rows: parents.flat(),
-    };
+    return { columns: asSelected(found.columns, columns), rows: parents.flat() };
   }
 
   /** Parents come in the order of their first rows. Their keys settle a tie, so that no parent is on two pages. */
@@ -106,48 +94,16 @@ export class ParentPager {
     table: OrderedTable,
     columns: readonly Column[],
     root: Plan,
-    slice: Slice,
+    range: RowRange,
   ): Promise<readonly Row[]> {
     const rewriter = this.#rewriter;
     const keys = root.keyIndexes.map((at) => table.names[at]);
     const exactKeys = this.#exactKeys(table, columns, root);
-    const needed = [...new Set([...keys, ...table.orderColumns])].join(', ');
+    const needed = [...new Set([...keys, ...table.order.map(({ name }) => name)])].join(', ');
     const rank = `row_number() over (partition by ${exactKeys} order by ${table.orderBy})`;
     const ranked = `select ${needed}, ${rank} as tybatis_rank from ${PAGE_TABLE}`;
     const sql = `select ${keys.join(', ')} from (${ranked}) tybatis_ranked where tybatis_rank = 1 order by ${table.orderBy}, ${exactKeys}`;
-    return (await this.#run(rewriter.query([...table.prefix, sql, ...rewriter.limit(slice.limit, slice.offset)]))).rows;
-  }
-
-  /**
-   * No database promises to keep the order of a subquery, so the query around it orders by the same values. For that,
-   * `select a.id from … order by a.name desc` becomes `select a.id, a.name from …`, and the order `tybatis_1 desc`.
-   */
-  #orderedTable(columns: readonly Column[]): OrderedTable | undefined {
-    const rewriter = this.#rewriter;
-    const { text, layout } = rewriter;
-    const { ordering } = layout;
-    if (!ordering) return undefined;
-    const labels = columns.map(({ name }) => name);
-    const added: SqlFragment[] = [];
-    const positions: number[] = [];
-    for (const term of ordering.terms) {
-      const [position, rival] = columnsMeantBy(term, columns, text);
-      if (rival !== undefined || (position === undefined && !term.expression)) return undefined;
-      if (position === undefined && term.expression) {
-        added.push([', ', ...text.fragment(term.expression)]);
-        labels.push(NO_LABEL);
-      }
-      positions.push(position ?? labels.length - 1);
-    }
-    const edits = [
-      ...layout.unneededForCount.filter(({ from }) => from !== ordering.range.from),
-      { from: ordering.endOfItems, to: ordering.endOfItems, replacement: [...added.flat(), ' '] },
-      ordering.range,
-    ];
-    const table = pageTable(rewriter.edited(edits), labels, text.dialect);
-    const orderColumns = positions.map((at) => table.names[at]);
-    const orderBy = ordering.terms.map(({ direction }, at) => orderColumns[at] + direction).join(', ');
-    return { ...table, orderColumns, orderBy };
+    return (await this.#run(rewriter.query([...table.prefix, sql, ...rewriter.limit(range.limit, range.offset)]))).rows;
   }
 
   #exactKeys({ names }: PageTable, columns: readonly Column[], root: Plan): string {
@@ -157,17 +113,6 @@ export class ParentPager {
   async #run(query: Query): Promise<ResultSet> {
     return (await execute(this.#channel, this.#call, query)).sets[0];
   }
-}
-
-/** The positions of the result columns that a term of ORDER BY names by number or by label. */
-function columnsMeantBy({ position, name }: OrderTerm, columns: readonly Column[], text: SqlText): number[] {
-  if (position !== undefined) return [position];
-  const asFolded = (label: string): string => {
-    const lower = label.toLowerCase();
-    // On PostgreSQL, a label has capitals because it was quoted, or because we gave them back.
-    return text.dialect !== 'postgresql' || text.aliases?.get(lower) === label ? lower : label;
-  };
-  return columns.flatMap((column, at) => (asFolded(column.name) === name ? at : []));
 }
 
 /** Each parent's rows, in the order of the keys. Rows that only a collation holds to have such a key are dropped. */

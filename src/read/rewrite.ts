@@ -5,7 +5,7 @@ import { type SqlText, sqlText } from '../sql/sql-text';
 import type { Bound } from '../values/column';
 
 /** A part of the rows of a select. `limit` may be Infinity. */
-export interface Slice {
+export interface RowRange {
   readonly offset: number;
   readonly limit: number;
 }
@@ -20,14 +20,14 @@ export class Rewriter {
   readonly text: SqlText;
   readonly layout: QueryLayout;
   /** What the select's own LIMIT and OFFSET come to. */
-  readonly ownSlice: Slice;
+  readonly ownRange: RowRange;
   /** The select's values, and then those that were added. */
   readonly #values: Bound[];
 
-  private constructor({ text, values }: Query, layout: QueryLayout, ownSlice: Slice) {
+  private constructor({ text, values }: Query, layout: QueryLayout, ownRange: RowRange) {
     this.text = text;
     this.layout = layout;
-    this.ownSlice = ownSlice;
+    this.ownRange = ownRange;
     this.#values = [...values];
   }
 
@@ -40,9 +40,9 @@ export class Rewriter {
     return offset === undefined || limit === undefined ? undefined : new Rewriter(query, layout, { offset, limit });
   }
 
-  /** The select, giving only a slice of the rows that it gives now. */
-  cut({ offset, limit }: Slice): Query {
-    const own = this.ownSlice;
+  /** The select, giving only a range of the rows that it gives now. */
+  cut({ offset, limit }: RowRange): Query {
+    const own = this.ownRange;
     const count = Math.max(0, Math.min(limit, own.limit - offset));
     return this.query(
       this.edited([{ ...this.layout.limitRange, replacement: this.limit(count, own.offset + offset) }]),

@@ -10,6 +10,8 @@ import { keyBy } from '../read/key-by';
 import { selectPage } from '../read/page';
 import { checkPageRequest, type Page, type PageRequest } from '../read/page-request';
 import { checkReturnsRows, selectObjects } from '../read/select';
+import { selectSlice } from '../read/slice';
+import { checkSliceRequest, type Slice, type SliceRequest } from '../read/slice-request';
 import { TybatisError } from '../support/errors';
 import { type Class, describeKind, ensure, isObject } from '../support/kinds';
 import { Scope } from '../transaction/scope';
@@ -99,6 +101,14 @@ export abstract class Caller implements StatementRunner {
     const scope = this.scope();
     const call = this.#bindSelect(id, parameter, options);
     return await scope.run(() => selectPage(scope, call, { page, size }), call);
+  }
+
+  async selectSlice(id: string, parameter: unknown, request: SliceRequest): Promise<Slice<unknown>> {
+    checkSliceRequest(request);
+    const { size, after, ...options } = request;
+    const scope = this.scope();
+    const call = this.#bindSelect(id, parameter, options);
+    return await scope.run(() => selectSlice(scope, call, { size, after }), call);
   }
 
   selectCursor(id: string, parameter?: unknown, options?: CallOptions): AsyncIterableIterator<unknown> {

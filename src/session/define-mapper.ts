@@ -1,6 +1,7 @@
 import { RETURNS } from '../mapper/grammar';
 import type { Returns } from '../mapper/model';
 import type { Page } from '../read/page-request';
+import type { Slice } from '../read/slice-request';
 import { TybatisError } from '../support/errors';
 import { checkOptions, list, oneOf, text } from '../support/options';
 
@@ -39,7 +40,7 @@ type WithoutLast<Arguments extends readonly unknown[]> =
 type Declared<Kind, Arguments extends readonly unknown[]> =
   | Kind
   | {
-      /** What the method gives: `one` object, `many` in an array, a `page` or a `cursor`. */
+      /** What the method gives: `one` object, `many` in an array, a `page`, a `slice` or a `cursor`. */
       returns: Kind;
       /** The names by which the SQL refers to the method's arguments, in order. */
       params?: Names<Arguments>;
@@ -76,7 +77,9 @@ type DeclarationOf<Arguments extends readonly unknown[], Result> = unknown exten
             }
           : [Result] extends [Page<unknown>]
             ? Declared<'page', WithoutLast<Arguments>>
-            : Declared<'one', Arguments>;
+            : [Result] extends [Slice<unknown>]
+              ? Declared<'slice', WithoutLast<Arguments>> | Declared<'one', Arguments>
+              : Declared<'one', Arguments>;
 
 /**
  * The declarations that fit the signature of one method.

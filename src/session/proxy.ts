@@ -1,7 +1,8 @@
 import type { CallOptions } from '../bind/call-options';
 import { qualify } from '../mapper/documents';
-import type { Returns, Statement } from '../mapper/model';
+import { type Returns, type Statement, takesRequest } from '../mapper/model';
 import type { PageRequest } from '../read/page-request';
+import type { SliceRequest } from '../read/slice-request';
 import { MapperError, TybatisError } from '../support/errors';
 import { isPlainObject } from '../support/kinds';
 import { nearest } from '../support/suggest';
@@ -50,7 +51,7 @@ export function makeMethod(runner: StatementRunner, id: string, name: string, sp
   function invoke(args: unknown[]): unknown {
     const statement = runner.catalog.statement(id);
     const returns = returnsOf(statement, spec);
-    const request = returns === 'page' ? args.pop() : undefined;
+    const request = takesRequest(returns) ? args.pop() : undefined;
     const names = spec.params ?? statement.params;
     const options = trailingOptions(args, names);
     const parameter = parameterOf(args, names);
@@ -63,6 +64,8 @@ export function makeMethod(runner: StatementRunner, id: string, name: string, sp
         return runner.selectMap(id, parameter, (spec.key ?? statement.mapKey) as string, options);
       case 'page':
         return runner.selectPage(id, parameter, request as PageRequest);
+      case 'slice':
+        return runner.selectSlice(id, parameter, request as SliceRequest);
       case 'cursor':
         return runner.selectCursor(id, parameter, options);
       case undefined:
@@ -103,7 +106,7 @@ function parameterOf(args: readonly unknown[], names: readonly string[] | undefi
 }
 
 function undeclaredResult({ id, namespace, at }: Statement, name: string): MapperError {
-  const ways = `Write <select id="${name}" returns="one"> (or many, map, page, cursor), or defineMapper('${namespace}', { ${name}: 'one' }).`;
+  const ways = `Write <select id="${name}" returns="one"> (or many, map, page, slice, cursor), or defineMapper('${namespace}', { ${name}: 'one' }).`;
   return new MapperError(
     'INVALID_CALL',
     `A mapper method cannot tell whether ${id} gives one object or many. ${ways}`,

@@ -1,5 +1,6 @@
 import type { CallOptions } from '../bind/call-options';
 import type { Page, PageRequest } from '../read/page-request';
+import type { Slice, SliceRequest } from '../read/slice-request';
 import type { Class } from '../support/kinds';
 import type { BatchOptions } from '../write/batch-options';
 import type { MapperDefinition } from './define-mapper';
@@ -198,6 +199,39 @@ export interface Queries {
     parameter: ParameterOf<Id>,
     request: PageRequest,
   ): Promise<Page<ResultOf<Id>>>;
+
+  /**
+   * Gives the objects that follow a place in the select's own ORDER BY, and the place after them. A late slice costs
+   * what the first does. The order has to end with something unique.
+   *
+   * @throws `INVALID_CALL` if the order cannot be read or has a tie, and `INVALID_OPTION` if `after` is not of this order.
+   * @example
+   * ```ts
+   * const first = await factory.selectSlice('fruits.search', {}, { size: 20 });
+   * if (first.next) await factory.selectSlice('fruits.search', {}, { size: 20, after: first.next });
+   * ```
+   */
+  selectSlice<T = unknown, Id extends string = string>(
+    id: LooseId<Id>,
+    parameter: unknown,
+    request: SliceRequest,
+  ): Promise<Slice<T>>;
+  /**
+   * Gives the objects that follow a place in the select's own ORDER BY, and the place after them. A late slice costs
+   * what the first does. The order has to end with something unique.
+   *
+   * @throws `INVALID_CALL` if the order cannot be read or has a tie, and `INVALID_OPTION` if `after` is not of this order.
+   * @example
+   * ```ts
+   * const first = await factory.selectSlice('fruits.search', {}, { size: 20 });
+   * if (first.next) await factory.selectSlice('fruits.search', {}, { size: 20, after: first.next });
+   * ```
+   */
+  selectSlice<Id extends SelectId>(
+    id: Id,
+    parameter: ParameterOf<Id>,
+    request: SliceRequest,
+  ): Promise<Slice<ResultOf<Id>>>;
 
   /**
    * Streams the objects of a select. Nothing runs, and nothing is thrown, until the first is asked for.

@@ -3,6 +3,7 @@ import type { TransactionMode } from '../driver/driver';
 import type { Engine } from '../engine/engine';
 import type { Catalog } from '../mapper/catalog';
 import type { Page, PageRequest } from '../read/page-request';
+import type { Slice, SliceRequest } from '../read/slice-request';
 import type { BatchOptions } from '../write/batch-options';
 
 /** What mapper proxies, decorated mappers and repositories run their statements on: a session or the factory. */
@@ -13,6 +14,7 @@ export interface StatementRunner {
   selectMany(id: string, parameter?: unknown, options?: CallOptions): Promise<unknown[]>;
   selectMap(id: string, parameter: unknown, key: string, options?: CallOptions): Promise<Map<unknown, unknown>>;
   selectPage(id: string, parameter: unknown, request: PageRequest): Promise<Page<unknown>>;
+  selectSlice(id: string, parameter: unknown, request: SliceRequest): Promise<Slice<unknown>>;
   selectCursor(id: string, parameter?: unknown, options?: CallOptions): AsyncIterableIterator<unknown>;
   insert(id: string, parameter?: unknown, options?: CallOptions): Promise<number>;
   update(id: string, parameter?: unknown, options?: CallOptions): Promise<number>;

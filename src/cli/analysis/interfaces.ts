@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import type * as Ts from 'typescript';
 import { displayName } from '../../mapper/files';
-import type { Returns } from '../../mapper/model';
+import { type Returns, takesRequest } from '../../mapper/model';
 import type { MethodSpec } from '../../session/define-mapper';
 import { ensure } from '../../support/kinds';
 import type { Place } from '../../support/place';
@@ -164,7 +164,7 @@ class InterfaceReader {
       {
         name: member.name,
         returns,
-        parameters: returns === 'page' ? parameters.slice(0, -1) : parameters,
+        parameters: takesRequest(returns) ? parameters.slice(0, -1) : parameters,
         mapKey,
         at: placeOf(member.declarations?.[0] ?? owner),
       },
@@ -182,6 +182,8 @@ class InterfaceReader {
     if (value.flags & TypeFlags.NumberLike) return 'count';
     if (checker.isArrayType(value)) return 'many';
     if (/^(Readonly)?Map$/.test(value.getSymbol()?.name ?? '')) return 'map';
+    const isSlice = value.getSymbol()?.name === 'Slice' && ['items', 'next'].every((name) => value.getProperty(name));
+    if (isSlice) return 'slice';
     return !value.isUnion() && ['items', 'total', 'pages'].every((name) => value.getProperty(name)) ? 'page' : 'one';
   }
 }

@@ -1,7 +1,7 @@
 import { dirname, relative } from 'node:path';
 import type { Catalog } from '../../mapper/catalog';
 import { qualify } from '../../mapper/documents';
-import type { Statement } from '../../mapper/model';
+import { type Statement, takesRequest } from '../../mapper/model';
 import { ensure } from '../../support/kinds';
 import { simpleName } from '../../values/registry';
 import type { Describer } from '../analysis/describer';
@@ -19,6 +19,7 @@ export interface ModuleOptions {
   readonly typeIds: boolean;
 }
 
+const REQUESTS = { page: 'request: PageRequest', slice: "request: import('tybatis').SliceRequest" };
 const RESERVED = ['Page', 'PageRequest', 'CallOptions', 'Statements', 'Date', 'Map', 'Buffer', 'Promise', 'Record'];
 const KEYWORDS =
   /^(break|case|catch|class|const|continue|debugger|default|delete|do|else|enum|export|extends|false|finally|for|function|if|import|in|instanceof|new|null|return|super|switch|this|throw|true|try|typeof|var|void|while|with|let|static|yield|await|implements|interface|package|private|protected|public|request)$/;
@@ -115,7 +116,7 @@ export class ModuleWriter {
     const lone =
       parameter === 'null'
         ? []
-        : [optional && returns !== 'page' ? `parameter?: ${parameter}` : `parameter: ${parameter}`];
+        : [optional && !takesRequest(returns) ? `parameter?: ${parameter}` : `parameter: ${parameter}`];
     const args = positional?.map((each) => `${each.name}${KEYWORDS.test(each.name) ? '_' : ''}: ${each.type}`) ?? lone;
     const row = this.nameOf(statement, 'Row');
     const item = result ?? 'unknown';
@@ -125,10 +126,12 @@ export class ModuleWriter {
       many: `Promise<${arrayOf(item)}>`,
       map: `Promise<Map<${row} extends { ${key}: infer Key } ? Key : unknown, ${row}>>`,
       page: `Promise<Page<${item}>>`,
+      // By its full name, since a result type may be called Slice.
+      slice: `Promise<import('tybatis').Slice<${item}>>`,
       cursor: `AsyncIterable<${item}>`,
     };
     methods.push(
-      `${name}(${[...args, ...(returns === 'page' ? ['request: PageRequest'] : [])].join(', ')}): ${returns ? types[returns] : 'Promise<number>'};`,
+      `${name}(${[...args, ...(takesRequest(returns) ? [REQUESTS[returns]] : [])].join(', ')}): ${returns ? types[returns] : 'Promise<number>'};`,
     );
     if (returns) specs.push(`${name}: ${returns === 'map' ? `{ returns: 'map', key: ${key} }` : quote(returns)},`);
   }
