@@ -1,14 +1,24 @@
-import { randomBytes } from 'node:crypto';
-import type * as IoRedis from 'ioredis';
 import { TybatisError } from '../support/errors';
-import { missingPeer } from '../support/optional';
-import { checkOptions, milliseconds, object, text } from '../support/options';
+import { checkOptions, milliseconds, object, type Rule, text } from '../support/options';
+import { RedisClients } from './redis-client';
+import { RedisConnection } from './redis-connection';
+import { explain, isOutOfMemory } from './redis-errors';
+import { RedisTags } from './redis-tags';
 import type { CacheStore } from './store';
 
 /** The options of `redisStore`. */
 export interface RedisStoreOptions {
-  /** The address of the Redis server, as `redis://…` or `rediss://…`. */
+  /**
+   * The address of the Redis server, or of one node of a Cluster, as `redis://…` or `rediss://…`. Behind Sentinel, its
+   * host and port are not used.
+   */
   url: string;
+  /**
+   * Says that Redis runs in Cluster mode. In place of `true`, list more nodes as `host:port`, so that a process can
+   * start while the node of `url` is down. All nodes get the user, password and TLS of `url`.
+   * @defaultValue `false`
+   */
+  cluster?: boolean | readonly string[];
   /**
    * The text that starts every key in Redis.
    * @defaultValue `'tybatis:'`
@@ -24,23 +34,17 @@ export interface RedisStoreOptions {
    * @defaultValue `500`
    */
   timeoutMs?: number;
-  /** Options that are passed on to ioredis, such as `tls`. */
+  /** Options that are passed on to ioredis, such as `tls`, or `sentinels` and `name` for Sentinel. */
   redisOptions?: Record<string, unknown>;
 }
 
-const RECONNECT_MS = 200;
-/** A tag that expires or is evicted gets a new random version, which only costs misses. */
-const TAG_TTL_MS = 7 * 24 * 3600 * 1000;
+/** Stands in for the server's history where INFO is denied. Each connection renews it, as it cannot know the past. */
+const HISTORY_TAG = 'v1:history';
 
-const newVersion = (): string => randomBytes(9).toString('base64url');
-
-function loadRedis(): typeof IoRedis {
-  try {
-    return require('ioredis') as typeof IoRedis;
-  } catch (error) {
-    throw missingPeer('ioredis', 'The Redis store', error);
-  }
-}
+const flagOrNodes: Rule = {
+  expected: 'true, false or an array of addresses',
+  accepts: (value) => typeof value === 'boolean' || (Array.isArray(value) && value.every(text.accepts)),
+};
 
 /**
  * Makes a `cacheStore` that keeps namespace caches in Redis, so that processes share cached results and their
@@ -57,6 +61,7 @@ function loadRedis(): typeof IoRedis {
 export function redisStore(options: RedisStoreOptions): CacheStore {
   checkOptions('Redis option', options, {
     url: text,
+    cluster: flagOrNodes,
     prefix: text,
     ttlMs: milliseconds(1),
     timeoutMs: milliseconds(1),
@@ -67,82 +72,79 @@ export function redisStore(options: RedisStoreOptions): CacheStore {
 }
 
 class RedisStore implements CacheStore {
-  private readonly redis: IoRedis.Redis;
-  private readonly prefix: string;
-  private connecting: Promise<unknown> | undefined;
-  /** Part of every version: a Redis that restarts from an old snapshot has a new one. */
-  private runId: Promise<string> | undefined;
-  private wasCutOff = false;
-  private closed = false;
+  readonly #clients: RedisClients;
+  readonly #prefix: string;
+  readonly #ttlMs: number;
+  readonly #historyRenewals = new WeakMap<RedisConnection, Promise<void>>();
+  #connection: RedisConnection | undefined;
+  /** The last connection that `versions` used. If it is not the current one, Redis was lost in between. */
+  #trusted: RedisConnection | undefined;
+  #closed = false;
 
-  constructor(private readonly options: RedisStoreOptions) {
-    const { url, prefix = 'tybatis:', timeoutMs = 500, redisOptions } = options;
-    this.prefix = prefix;
-    this.redis = new (loadRedis().Redis)(url, {
-      ...redisOptions,
-      lazyConnect: true,
-      enableOfflineQueue: false,
-      autoResendUnfulfilledCommands: false,
-      maxRetriesPerRequest: 0,
-      commandTimeout: timeoutMs,
-      connectTimeout: Math.max(timeoutMs, 2000),
-      retryStrategy: () => RECONNECT_MS,
-    });
-    // Commands report the failure.
-    this.redis.on('error', () => {});
-    this.redis.on('close', () => ([this.wasCutOff, this.runId] = [true, undefined]));
-  }
-
-  private async connected(): Promise<IoRedis.Redis> {
-    if (this.closed)
-      throw new TybatisError('CLOSED', 'This Redis store was closed with its factory. Make one for each factory.');
-    await (this.connecting ??= this.redis.connect().catch(() => {}));
-    return this.redis;
+  constructor(options: RedisStoreOptions) {
+    const { url, cluster = false, prefix = 'tybatis:', ttlMs = 600_000, timeoutMs = 500, redisOptions } = options;
+    this.#clients = new RedisClients({ url, cluster, timeoutMs, redisOptions });
+    this.#prefix = prefix;
+    this.#ttlMs = ttlMs;
   }
 
   async get(key: string): Promise<Uint8Array | undefined> {
-    return (await (await this.connected()).getBuffer(this.prefix + key)) ?? undefined;
+    return (await this.#use(({ client }) => client.getBuffer(this.#prefix + key))) ?? undefined;
   }
 
   async set(key: string, value: Uint8Array, ttlMs: number | undefined): Promise<void> {
-    await (
-      await this.connected()
-    ).set(this.prefix + key, Buffer.from(value), 'PX', ttlMs ?? this.options.ttlMs ?? 600_000);
+    await this.#use(({ client }) => client.set(this.#prefix + key, Buffer.from(value), 'PX', ttlMs ?? this.#ttlMs));
   }
 
   async versions(tags: readonly string[]): Promise<string[]> {
-    const redis = await this.connected();
-    const keys = tags.map((tag) => this.prefix + tag);
-    const [runId, stored] = await Promise.all([this.currentRunId(), redis.mget(keys)]);
-    if (this.wasCutOff) {
+    const trusted = this.#trusted;
+    const { connection, versions } = await this.#use(async (connection) => {
+      const versions = await this.#versionsWithHistory(connection, tags);
+      await connection.confirmUnchanged();
+      return { connection, versions };
+    });
+    this.#trusted = connection;
+    if (trusted && trusted !== connection) {
       // Writers may have been cut off too, so the outage counts even if no command met it.
-      this.wasCutOff = false;
       throw new TybatisError('CONNECTION_LOST', 'the connection to Redis was lost for a while');
     }
-    const create = async (key: string): Promise<string> => {
-      const [, version] = await Promise.all([redis.set(key, newVersion(), 'PX', TAG_TTL_MS, 'NX'), redis.get(key)]);
-      return version ?? newVersion();
-    };
-    return Promise.all(stored.map(async (version, at) => `${runId}.${version ?? (await create(keys[at]))}`));
+    return versions;
   }
 
-  private currentRunId(): Promise<string> {
-    return (this.runId ??= this.redis.info('server').then(
-      (info) => /run_id:(\w{8})/.exec(info)?.[1] ?? '',
-      (error: unknown) => {
-        this.runId = undefined;
-        throw error;
-      },
-    ));
-  }
-
-  /** Deleting works even when Redis is out of memory, and the next reader makes a new version. */
   async invalidate(tags: readonly string[]): Promise<void> {
-    await (await this.connected()).del(tags.map((tag) => this.prefix + tag));
+    await this.#use(({ client }) => new RedisTags(client, this.#prefix).invalidate(tags));
   }
 
   async close(): Promise<void> {
-    this.closed = true;
-    this.redis.disconnect();
+    this.#closed = true;
+    this.#connection?.close();
+  }
+
+  /** The history is part of every version, so that one which a restart or a failover brings back does not count. */
+  async #versionsWithHistory(connection: RedisConnection, tags: readonly string[]): Promise<string[]> {
+    const stored = new RedisTags(connection.client, this.#prefix);
+    if (connection.history !== undefined) {
+      return (await stored.versions(tags)).map((version) => `${connection.history}.${version}`);
+    }
+    if (!this.#historyRenewals.has(connection)) this.#historyRenewals.set(connection, stored.invalidate([HISTORY_TAG]));
+    await this.#historyRenewals.get(connection);
+    const [history, ...versions] = await stored.versions([HISTORY_TAG, ...tags]);
+    return versions.map((version) => `${history}.${version}`);
+  }
+
+  /** A connection that fails is dropped. The next one looks for the primaries anew, which is how failovers are met. */
+  async #use<T>(work: (connection: RedisConnection) => Promise<T>): Promise<T> {
+    if (this.#closed) {
+      throw new TybatisError('CLOSED', 'This Redis store was closed with its factory. Make one for each factory.');
+    }
+    if (!this.#connection || this.#connection.closed) this.#connection = new RedisConnection(this.#clients);
+    const connection = this.#connection;
+    try {
+      await connection.opened;
+      return await work(connection);
+    } catch (error) {
+      if (!isOutOfMemory(error)) connection.close();
+      throw explain(error);
+    }
   }
 }

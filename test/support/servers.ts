@@ -10,9 +10,9 @@ import { Client } from 'pg';
 
 // Throwaway servers from installed binaries, on loopback, each in a temporary folder.
 
-const isRoot = process.getuid?.() === 0;
+export const isRoot = process.getuid?.() === 0;
 
-function findBinary(...names) {
+export function findBinary(...names) {
   const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql').sort().reverse() : [];
   const folders = [
     ...(process.env.PATH ?? '').split(delimiter),
@@ -50,7 +50,7 @@ export async function direct(url, ...statements) {
   }
 }
 
-async function launch({
+export async function launch({
   folder,
   port,
   url,
