@@ -81,6 +81,7 @@ export async function startRedisCluster(...settings) {
         const lines = (await node.call('cluster', 'nodes')).trim().split('\n');
         const members = lines.map((line) => line.split(' '));
         const owners = members.filter((fields) => fields.length > 8);
+        if (owners.some(([, , flags]) => flags.includes('fail'))) return false;
         if (!owners.every(([id]) => live.some((each) => each.id === id))) return false;
         views.add(String(members.map(([id, , , follows, , , , , ...slots]) => [id, follows, slots]).sort()));
       }

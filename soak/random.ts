@@ -1,0 +1,1 @@
+export const random = (below: number): number => Math.floor(Math.random() * below);
