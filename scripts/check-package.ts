@@ -1,7 +1,7 @@
 // Installs the package into empty folders, from a tarball and from this repository's HEAD, and uses it as a MySQL user would.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -85,6 +85,17 @@ function tryInstall(folder, source, url) {
   console.log(`The package works from ${source.startsWith('git') ? 'a git URL' : 'its tarball'}.`);
 }
 
+/** npm refuses to install beside a peer that is out of range. The oldest one is the one that the tests run on. */
+function tryOldestRedis(folder, tarball) {
+  const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  const oldest = devDependencies['ioredis-5'].replace('npm:', '');
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), FILES['package.json']);
+  execFileSync('npm', ['install', '--save-exact', '--strict-peer-deps', oldest, tarball], { cwd: folder });
+  execFileSync('node', ['-e', "require('tybatis/redis').redisStore({ url: 'redis://127.0.0.1' })"], { cwd: folder });
+  console.log(`The package installs beside ${oldest}.`);
+}
+
 async function main() {
   const folder = mkdtempSync(join(tmpdir(), 'tybatis-package-'));
   const server = await startMariadb();
@@ -98,6 +109,7 @@ async function main() {
     ])
       execFileSync('npx', ['--no', '--', ...tool], { cwd: ROOT, stdio: 'inherit' });
     tryInstall(join(folder, 'from-tarball'), tarball, url);
+    tryOldestRedis(join(folder, 'beside-ioredis'), tarball);
     tryInstall(join(folder, 'from-git'), `git+${pathToFileURL(ROOT).href}`, url);
   } finally {
     await server.remove();
