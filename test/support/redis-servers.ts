@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -77,15 +78,17 @@ export async function startRedisCluster(...settings) {
     until('the Redis Cluster has settled', async () => {
       const views = new Set();
       for (const node of live) {
-        if (!(await node.call('cluster', 'info')).includes('cluster_state:ok')) return false;
-        const lines = (await node.call('cluster', 'nodes')).trim().split('\n');
+        const view = await node.call('cluster', 'nodes');
+        assert.match(await node.call('cluster', 'info'), /cluster_state:ok/, view);
+        const lines = view.trim().split('\n');
         const members = lines.map((line) => line.split(' '));
         const owners = members.filter((fields) => fields.length > 8);
-        if (owners.some(([, , flags]) => flags.includes('fail'))) return false;
+        if (owners.some(([, , flags]) => /\bfail\b/.test(flags))) return false;
         if (!owners.every(([id]) => live.some((each) => each.id === id))) return false;
         views.add(String(members.map(([id, , , follows, , , , , ...slots]) => [id, follows, slots]).sort()));
       }
-      return views.size === 1;
+      assert.equal(views.size, 1, [...views].join('\n'));
+      return true;
     });
   await settled();
 
