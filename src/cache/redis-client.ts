@@ -17,6 +17,7 @@ interface NodeAddress {
 }
 
 const LEAST_CONNECT_MS = 2000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const SENTINEL_RECONNECT_MS = 1000;
 /** ioredis keeps the process alive for this long when it disconnects a socket that is closed already. */
 const DISCONNECT_MS = 100;
@@ -42,15 +43,15 @@ export const primariesOf = (client: RedisClient): IoRedis.Redis[] =>
  * server, which has older data, and nobody would know.
  */
 export class RedisClients {
-  readonly connectTimeoutMs: number;
   readonly #ioredis = loadRedis();
   readonly #options: IoRedis.RedisOptions;
+  readonly #timeoutMs: number;
   /** Absent unless this is a Cluster. */
   readonly #seeds: readonly NodeAddress[] | undefined;
   #knownNodes: readonly NodeAddress[] = [];
 
   constructor({ url, cluster, timeoutMs, redisOptions }: RedisTarget) {
-    this.connectTimeoutMs = Math.max(timeoutMs, LEAST_CONNECT_MS);
+    this.#timeoutMs = timeoutMs;
     const given = this.#parse(url, {
       // Without this, a client stays with the old primary until Sentinel gets round to demoting it.
       failoverDetector: true,
@@ -68,7 +69,7 @@ export class RedisClients {
       enableOfflineQueue: false,
       autoResendUnfulfilledCommands: false,
       commandTimeout: timeoutMs,
-      connectTimeout: this.connectTimeoutMs,
+      connectTimeout: Math.max(timeoutMs, LEAST_CONNECT_MS),
       retryStrategy: never,
       sentinelRetryStrategy: never,
     };
@@ -77,6 +78,12 @@ export class RedisClients {
     if (given.db) throw new TybatisError('INVALID_OPTION', `A Redis Cluster has no database ${given.db}, only 0.`);
     const others = cluster === true ? [] : cluster.map((other) => this.#parse(other, {}));
     this.#seeds = [given, ...others].map(addressOf);
+  }
+
+  /** Sentinels and seeds are asked in turn for the primaries, and each that is silent takes its time. */
+  get openTimeoutMs(): number {
+    const asked = (this.#seeds ?? this.#options.sentinels ?? []).length;
+    return Math.min(Math.max(this.#timeoutMs, LEAST_CONNECT_MS) + asked * this.#timeoutMs, LONGEST_TIMER_MS);
   }
 
   /** The client is not connected yet. */
@@ -91,7 +98,7 @@ export class RedisClients {
       clusterRetryStrategy: never,
       retryDelayOnFailover: 0,
       retryDelayOnClusterDown: 0,
-      slotsRefreshTimeout: this.#options.commandTimeout,
+      slotsRefreshTimeout: this.#timeoutMs,
       // A certificate is for the name, which ioredis would replace with its address.
       dnsLookup: (host, done) => done(null, host),
     });

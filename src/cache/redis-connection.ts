@@ -23,7 +23,7 @@ export class RedisConnection {
     this.client = clients.make();
     this.client.on('error', (error) => this.#noteError(error));
     this.client.on('node error', (error) => this.#noteError(error));
-    this.opened = this.#openWithin(clients.connectTimeoutMs);
+    this.opened = this.#openWithin(clients.openTimeoutMs);
   }
 
   /** See `historyOf`. */

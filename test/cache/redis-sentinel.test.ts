@@ -1,6 +1,7 @@
 import { eventually } from '../support';
 import { caughtUp, PASSWORD, startRedisSentinel } from '../support/redis-servers';
 import { asLimitedUser, describeRedis, eachIoredis, inCommon, TAGS, versionsOf } from '../support/redis-stores';
+import { relayTo } from '../support/relay';
 
 const URL = `redis://:${PASSWORD}@127.0.0.1`;
 const KEY = `tybatis:${TAGS[0]}`;
@@ -58,6 +59,14 @@ describeRedis('the Redis store behind Sentinel', () => {
       await expect(read(URL.replace(PASSWORD, 'wrong'), {})).rejects.toThrow('Redis refused the login');
       await expect(read(URL, { sentinelPassword: 'wrong' })).rejects.toThrow('Sentinel refused the login');
       await expect(read(URL, { name: 'other' })).rejects.toThrow('sentinels are unreachable');
+    });
+
+    test('passes over a Sentinel that is silent', async () => {
+      const [sentinel] = group.redisOptions.sentinels;
+      const silent = Object.assign(await relayTo(`redis://127.0.0.1:${sentinel.port}`), { frozen: true });
+      const sentinels = [{ host: '127.0.0.1', port: Number(silent.url.split(':').at(-1)) }, sentinel];
+      const store = open({ url: URL, timeoutMs: 2000, redisOptions: { ...group.redisOptions, sentinels } });
+      await expect(store.versions(TAGS).finally(silent.close)).resolves.toHaveLength(TAGS.length);
     });
 
     test('never takes rediss:// for clear text', async () => {

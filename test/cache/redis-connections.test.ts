@@ -1,12 +1,12 @@
 import { inspect } from 'node:util';
 import { redisStore } from '../../src/cache/redis-store';
-import { factoryOn } from '../support';
+import { eventually, factoryOn } from '../support';
 import { PASSWORD, startRedisServer } from '../support/redis-servers';
 import { asLimitedUser, describeRedis, eachIoredis, inCommon, TAGS, versionsOf } from '../support/redis-stores';
 
 const XML = '<cache/><select id="one" resultType="int">select 1</select>';
 
-describeRedis('logging in to Redis', () => {
+describeRedis('the Redis store on a server with users', () => {
   let redis;
   beforeAll(async () => (redis = await startRedisServer()));
   afterAll(() => redis.remove());
@@ -47,6 +47,23 @@ describeRedis('logging in to Redis', () => {
       await redis.start();
       expect(inCommon(await open({ url }).versions(TAGS), old)).toEqual([]);
       expect(inCommon(await versionsOf(second), old)).toEqual([]);
+    });
+
+    test('a version that is made after a write is never given beside one from before it', async () => {
+      const [any, , , table] = TAGS;
+      const [reader, writer] = [open({ url: redis.url }), open({ url: redis.url })];
+      await writer.invalidate([table]);
+      const [before] = await reader.versions([any]);
+      const blocked = (count) =>
+        eventually(async () => expect(await redis.call('info', 'clients')).toContain(`blocked_clients:${count}`));
+      await redis.call('client', 'pause', 30_000, 'write');
+      const clearing = writer.invalidate([any, table]);
+      await blocked(1);
+      const reading = reader.versions([any, table]);
+      await blocked(2);
+      await redis.call('client', 'unpause');
+      await clearing;
+      expect((await reading)[0]).not.toBe(before);
     });
 
     test('every read that is under way learns of a lost connection', async () => {
