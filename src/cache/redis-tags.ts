@@ -12,9 +12,9 @@ const isAnyWrite = (tag: string): boolean => ANY_WRITE_TAG.test(tag);
 /**
  * The versions of tags, one Redis key each.
  *
- * A transaction stores rows of its snapshot only while `ANY_WRITE` is unchanged, so nobody may see a table's new version
- * beside the old one of `ANY_WRITE`. One server reads and deletes all keys in one command. A Cluster cannot, as they lie
- * in different slots: there `ANY_WRITE` is deleted first, and read last.
+ * A transaction stores rows of its snapshot only while `ANY_WRITE` is unchanged, so nobody may see a table's new
+ * version beside the old one of `ANY_WRITE`. One server reads and deletes all keys in one command. A Cluster cannot, as
+ * they lie in different slots: there `ANY_WRITE` is deleted first, and read last.
  */
 export class RedisTags {
   readonly #client: RedisClient;
