@@ -18,6 +18,11 @@ export interface StoreScope {
   readonly identity: string;
   /** Tags belong to the database's name alone: clearing too much is harmless. */
   readonly database: string;
+  /**
+   * The name in the URL, where that is another. Earlier releases keep their tags under it, so those are read and
+   * cleared as well.
+   */
+  readonly alias?: string;
 }
 
 const digest = (text: string): string => createHash('sha256').update(text, 'utf16le').digest('base64url');
@@ -27,14 +32,19 @@ export class SharedBackend implements Backend {
   private state: 'up' | 'down' | 'quarantine' = 'up';
   private timer: NodeJS.Timeout | undefined;
   private closed = false;
-  private readonly tagPrefix: string;
+  private readonly tagPrefixes: readonly string[];
+  private readonly keyPrefix: string;
 
   constructor(
     private readonly store: CacheStore,
-    private readonly scope: StoreScope,
+    scope: StoreScope,
     private readonly warn: (message: string) => void,
   ) {
-    this.tagPrefix = `${TAG_FORMAT}:tag:${encodeURIComponent(scope.database)}:`;
+    const { identity, database, alias } = scope;
+    const names = alias === undefined ? [database] : [database, alias];
+    this.tagPrefixes = names.map((name) => `${TAG_FORMAT}:tag:${encodeURIComponent(name)}:`);
+    // An entry's stamp only means something to those who read the same tags.
+    this.keyPrefix = alias === undefined ? `${identity}\0` : `${identity} as ${alias}\0`;
   }
 
   async get(_: CacheSpec, key: string): Promise<Stamped | undefined> {
@@ -53,7 +63,11 @@ export class SharedBackend implements Backend {
   }
 
   versions(tags: readonly string[]): Promise<readonly string[] | undefined> {
-    return this.whileUp(() => this.store.versions(this.scoped(tags)));
+    return this.whileUp(async () => {
+      const versions = await this.store.versions(this.scoped(tags));
+      if (this.tagPrefixes.length === 1) return versions;
+      return tags.map((_, at) => `${versions[at]}+${versions[tags.length + at]}`);
+    });
   }
 
   async invalidate(tags: readonly string[]): Promise<void> {
@@ -73,11 +87,11 @@ export class SharedBackend implements Backend {
   }
 
   private keyOf(key: string): string {
-    return `${ENTRY_FORMAT}:entry:${digest(`${this.scope.identity}\0${key}`)}`;
+    return `${ENTRY_FORMAT}:entry:${digest(this.keyPrefix + key)}`;
   }
 
   private scoped(tags: readonly string[]): string[] {
-    return tags.map((tag) => this.tagPrefix + tag);
+    return this.tagPrefixes.flatMap((prefix) => tags.map((tag) => prefix + tag));
   }
 
   private async clearAll(): Promise<void> {

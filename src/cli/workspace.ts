@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { driverOf } from '../config/create-factory';
+import { driverContextOf, driverOf } from '../config/create-factory';
 import type { FactoryOptions } from '../config/options';
 import { typedValue } from '../config/properties';
 import { catalogOptionsFor, resolveSetup, type Setup } from '../config/resolve';
+import { parseAddress } from '../driver/address';
+import { IN_MEMORY } from '../driver/addresses/sqlite-parameters';
 import type { Connection, Driver } from '../driver/driver';
 import { Pool } from '../driver/pool';
 import { commonFunction } from '../expression/common-functions';
@@ -16,7 +18,6 @@ import { resolveSettings } from '../mapper/settings';
 import type { Syntax } from '../sql/syntax';
 import { Fault, messageOf, type Report } from '../support/errors';
 import { scalarOfHandler } from '../values/scalars';
-import { Zone } from '../values/zone';
 import { decodeText, readBytes } from '../xml/decode';
 import { Misuse } from './terminal';
 
@@ -75,7 +76,8 @@ export async function factoryOptionsOf(paths: readonly string[], flags: CommonFl
   const setup = await resolveSetup(options, false);
   const url =
     options.url ?? (setup.ownPool || setup.file.connection?.() ? undefined : process.env.DATABASE_URL || undefined);
-  const isSqlite = /^(jdbc:)?sqlite:/.test(url ?? '') && !url?.endsWith(':memory:');
+  const address = url ? parseAddress(url) : undefined;
+  const isSqlite = address?.dialect === 'sqlite' && address.database !== IN_MEMORY;
   return {
     ...options,
     url,
@@ -90,7 +92,11 @@ export const NO_DATABASE = 'This needs a database. Give --url, --schema or --con
 /** `undefined` when no database was named. */
 export async function openDatabase(setup: Setup, schema: string | undefined): Promise<Database | undefined> {
   if (!setup.address && !setup.ownPool) return undefined;
-  const driver = driverOf(setup, new Zone(resolveSettings(setup.catalog.settings).timezone));
+  const context = driverContextOf(resolveSettings(setup.catalog.settings), (message) =>
+    process.emitWarning(message, 'TybatisWarning'),
+  );
+  for (const complaint of setup.complaints) context.complain(complaint);
+  const driver = driverOf(setup, context);
   const pool = new Pool(driver, { size: 1 });
   const connection = await pool.acquire();
   if (schema) await applySchema(connection, schema);

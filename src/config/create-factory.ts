@@ -1,11 +1,10 @@
-import { basename } from 'node:path';
 import { FactoryCaches } from '../cache/factory-caches';
 import { MemoryBackend } from '../cache/memory-backend';
 import { resolveCacheOptions } from '../cache/session-cache';
 import { SharedBackend } from '../cache/shared-backend';
 import type { CacheStore } from '../cache/store';
-import type { Connection, Driver } from '../driver/driver';
-import { driverFor, driverForPool } from '../driver/open';
+import type { Driver } from '../driver/driver';
+import { type DriverContext, driverFor, driverForPool } from '../driver/open';
 import { Pool } from '../driver/pool';
 import { Replicas } from '../driver/replicas';
 import { Activity } from '../engine/activity';
@@ -15,17 +14,17 @@ import { SchemaCache } from '../engine/schema-cache';
 import type { Catalog } from '../mapper/catalog';
 import { Documents } from '../mapper/documents';
 import { loadMapperFiles } from '../mapper/files';
-import { resolveSettings } from '../mapper/settings';
+import { resolveSettings, type Settings } from '../mapper/settings';
 import type { SessionFactory } from '../session/api';
 import { Factory } from '../session/factory';
 import { Library } from '../session/library';
-import { sqlText } from '../sql/sql-text';
-import { defaultSyntax, type Syntax } from '../sql/syntax';
+import type { Syntax } from '../sql/syntax';
 import { explain, MapperError, TybatisError } from '../support/errors';
 import { controlFailure } from '../transaction/control-failure';
 import { Zone } from '../values/zone';
 import type { FactoryOptions } from './options';
 import { catalogOptionsFor, resolveSetup, type Setup } from './resolve';
+import { storeScopeOf } from './store-scope';
 import { reloadOnChange } from './watch';
 
 /**
@@ -49,15 +48,16 @@ import { reloadOnChange } from './watch';
 export async function createSessionFactory(options: FactoryOptions): Promise<SessionFactory> {
   const setup = await resolveSetup(options);
   const settings = resolveSettings(setup.catalog.settings);
-  const zone = new Zone(settings.timezone);
-  const driver = driverOf(setup, zone);
-  const observer = new Observer(driver, options.logger, options.log);
+  const context = driverContextOf(settings, (message) => observer.warnOnce(message));
+  const driver = driverOf(setup, context);
+  const observer: Observer = new Observer(driver, options.logger, options.log);
   const warn = (message: string): void => observer.warn(message);
+  for (const complaint of setup.complaints) context.complain(complaint);
   const pool = new Pool(driver, setup.pool);
   const sessionCache = resolveCacheOptions(
     settings.localCacheScope === 'STATEMENT' ? false : (options.cache ?? setup.file.cache),
   );
-  const replicas = replicasOf(setup, driver, zone, warn);
+  const replicas = replicasOf(setup, driver, context, warn);
 
   // A manager's documents are only copied when there is something to add, so that it can go on loading.
   const documents =
@@ -100,9 +100,20 @@ export async function createSessionFactory(options: FactoryOptions): Promise<Ses
   }
 }
 
-export function driverOf({ ownPool, address, driverOptions }: Setup, zone: Zone): Driver {
-  if (ownPool) return driverForPool(ownPool, zone);
-  if (address) return driverFor(address, driverOptions, zone);
+export function driverContextOf(
+  { timezone, strict }: Required<Pick<Settings, 'timezone' | 'strict'>>,
+  warnOnce: (message: string) => void,
+): DriverContext {
+  const complain = (message: string): void => {
+    if (strict) throw new TybatisError('INVALID_OPTION', `${message} settings.strict makes this an error.`);
+    warnOnce(message);
+  };
+  return { zone: new Zone(timezone), complain };
+}
+
+export function driverOf({ ownPool, address }: Setup, context: DriverContext): Driver {
+  if (ownPool) return driverForPool(ownPool, context);
+  if (address) return driverFor(address, context);
   throw new TybatisError(
     'INVALID_OPTION',
     'No database was given. Pass "url" (is its environment variable set?), a "config" file that names one, or a pool of your own as "pool".',
@@ -110,9 +121,9 @@ export function driverOf({ ownPool, address, driverOptions }: Setup, zone: Zone)
 }
 
 function replicasOf(
-  { replicas, driverOptions, pool }: Setup,
+  { replicas, pool }: Setup,
   primary: Driver,
-  zone: Zone,
+  context: DriverContext,
   warn: (message: string) => void,
 ): Replicas | undefined {
   if (replicas.length === 0) return undefined;
@@ -123,7 +134,7 @@ function replicasOf(
     );
   }
   return new Replicas(
-    replicas.map((address) => new Pool(driverFor(address, driverOptions, zone), pool)),
+    replicas.map((address) => new Pool(driverFor(address, context), pool)),
     warn,
   );
 }
@@ -151,29 +162,18 @@ function checkCatalog(catalog: Catalog, { file }: Setup, { cacheStore }: Factory
 
 /** Proves that the database can be reached, and learns how it reads SQL. */
 async function connect(engine: Engine, store: CacheStore | undefined): Promise<Syntax> {
-  const { pool, driver } = engine;
+  const { pool, driver, settings, observer, caches } = engine;
   const connection = await pool.acquire();
   try {
     const syntax = await connection.readSyntax();
-    if (store) await enableStore(engine, store, connection);
+    if (store) {
+      const scope = await storeScopeOf(driver, connection, settings.timezone);
+      caches.enableNamespaces(new SharedBackend(store, scope, (message) => observer.warn(message)));
+    }
     return syntax;
   } catch (error) {
     throw controlFailure(error, driver, 'select');
   } finally {
     pool.release(connection);
   }
-}
-
-/** A store may serve several databases, so its entries are kept under what this one calls itself. */
-async function enableStore(
-  { driver, settings, observer, caches }: Engine,
-  store: CacheStore,
-  connection: Connection,
-): Promise<void> {
-  const { sets } = await connection.execute(sqlText(driver.identitySql, defaultSyntax(driver.dialect)), []);
-  const scope = {
-    identity: `${String(sets[0].rows[0][0])} ${settings.timezone}`,
-    database: basename(driver.target.database ?? ''),
-  };
-  caches.enableNamespaces(new SharedBackend(store, scope, (message) => observer.warn(message)));
 }

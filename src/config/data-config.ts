@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { anything, checkOptions, object, overlay, type Rule, text as textRule, whole } from '../support/options';
+import { anything, checkOptions, object, type Rule, text as textRule, whole } from '../support/options';
 import { parseAddress } from '../driver/address';
 import { displayName } from '../mapper/files';
 import { resolveSettings } from '../mapper/settings';
@@ -10,7 +10,6 @@ import { suggest } from '../support/suggest';
 import { faultOfVariable } from '../template/variables';
 import type { FileConfig } from './file-config';
 import { LineFault, parseIni } from './ini';
-import { parseJdbcUrl } from './jdbc';
 import { interpolate, typedValue } from './properties';
 import { offsetOfJsonError, offsetOfLine, placeOfKey } from './syntax-errors';
 
@@ -94,6 +93,9 @@ export function readDataConfig(
     } = data as Bag & Pick<FileConfig, 'databaseId' | 'settings' | 'variables' | 'cache'>;
     const list = (value: unknown): string[] =>
       typeof value === 'string' ? value.split(/\s*,\s*(?![^{]*\})/) : ((value ?? []) as string[]);
+    // A comma inside a URL stands between its hosts.
+    const urls = (value: unknown): string[] =>
+      typeof value === 'string' ? value.split(/\s*,\s*(?=[a-z][\w:]*:\/\/)/i) : list(value);
     resolveSettings(settings);
     for (const [key, value] of Object.entries(own ?? {})) {
       const fault = faultOfVariable(key, value);
@@ -110,7 +112,7 @@ export function readDataConfig(
       settings,
       variables: own,
       cache,
-      replicas: replicas === undefined ? undefined : list(replicas),
+      replicas: replicas === undefined ? undefined : urls(replicas),
       mappers: async () => list(mappers).map((path) => resolve(dirname(file), path)),
       connection: () => inFile(() => connectionOf({ ...data, ...(data.connection as Bag) }, dirname(file), source)),
     };
@@ -128,16 +130,17 @@ function connectionOf(data: Bag, folder: string, source: Source): ReturnType<Non
     const reason = `"driver" must be one of ${DRIVERS.join(', ')}.${suggest(scheme, DRIVERS)}`;
     throw new MapperError('INVALID_OPTION', reason, placeOfKey(source, 'driver'));
   }
-  const base =
-    url === undefined
-      ? { address: parseAddress(scheme === 'sqlite' ? `sqlite:${database}` : `${scheme}:///`), driverOptions: {} }
-      : parseJdbcUrl(url);
-  const address = overlay(base.address, { host, port, user, password, database });
-  const isFile = address.dialect === 'sqlite' && address.database !== ':memory:';
+  const isSqlite = url === undefined ? scheme === 'sqlite' : /^\s*(jdbc:)?(sqlite|file):/i.test(url);
+  const parts = isSqlite ? {} : { host, port, user, password, database };
+  const parameters = Object.entries(parts).flatMap(([name, value]) =>
+    value === undefined ? [] : [{ name, value: String(value) }],
+  );
+  const address = parseAddress(url ?? (isSqlite ? `sqlite:${database}` : `${scheme}:///`), { parameters, folder });
+  if (isSqlite && url !== undefined && database !== undefined)
+    address.database = parseAddress(`sqlite:${database}`, { folder }).database;
   return {
-    ...base,
-    address: isFile ? { ...address, database: resolve(folder, address.database ?? '') } : address,
-    driverOptions: { ...base.driverOptions, ...(data.driverOptions as Bag) },
+    address,
+    driverOptions: data.driverOptions as Bag | undefined,
     pool: { size: data.poolSize as number | undefined, ...(data.pool as Bag) },
   };
 }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { parseAddress } from '../driver/address';
 import { displayName } from '../mapper/files';
 import { resolveSettings, type Settings } from '../mapper/settings';
 import { type ErrorCode, MapperError, raise, TybatisError } from '../support/errors';
@@ -12,7 +13,6 @@ import { checkGrammar } from '../xml/grammar';
 import { parseXml } from '../xml/parse';
 import { CONFIG_GRAMMAR } from './config-grammar';
 import type { FileConfig } from './file-config';
-import { parseJdbcUrl } from './jdbc';
 import { interpolate, readProperties, typedValue } from './properties';
 
 const SEPARATOR = 'org.apache.ibatis.parsing.PropertyParser.default-value-separator';
@@ -249,14 +249,11 @@ class Reader {
     const number = (...names: string[]): number | undefined =>
       first(...names) === undefined ? undefined : Number(first(...names));
     const url = first(...URL_NAMES) ?? fail(source, 'The data source has no "url" property.', 'INVALID_OPTION');
-    const extra = Object.fromEntries(
-      [...properties]
-        .filter(([name]) => name.startsWith('driver.'))
-        .map(([name, value]) => [name.slice('driver.'.length), value]),
-    );
-    const { address, ...rest } = at(source, () => parseJdbcUrl(url, extra));
+    const parameters = [...properties]
+      .filter(([name]) => name.startsWith('driver.'))
+      .map(([name, value]) => ({ name: name.slice('driver.'.length), value }));
+    const address = at(source, () => parseAddress(url, { parameters }));
     return {
-      ...rest,
       address: {
         ...address,
         user: first('username', 'user') || address.user,

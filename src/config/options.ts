@@ -26,7 +26,7 @@ export type DriverPool =
 export interface FactoryOptions extends MapperOptions {
   /**
    * The database's URL: `mysql://…`, `mariadb://…`, `postgres://…`, `sqlite:path`, `sqlite::memory:` or a JDBC URL.
-   * Percent-encode the password.
+   * Percent-encode the password. It may list several hosts, and have parameters such as `?sslmode=verify-full`.
    */
   url?: string;
   /** The mappers to load: a file, folder, glob, `@Mapper` class or `MapperManager`, or a list of those. */
@@ -42,7 +42,10 @@ export interface FactoryOptions extends MapperOptions {
   environment?: string;
   /** The limits of the connection pool, or a mysql2 or pg pool of your own in place of `url`. */
   pool?: PoolOptions | DriverPool;
-  /** Options that are passed on to mysql2, pg or better-sqlite3, such as `ssl` or `socketPath`. */
+  /**
+   * Options of mysql2, pg or better-sqlite3, such as `ssl` or `socketPath`. They win over the URL, but never weaken the
+   * TLS that it demands. `password` may be a function, which is called for each new connection.
+   */
   driverOptions?: Record<string, unknown>;
   /** The URLs of read replicas, which take turns at the plain selects outside transactions. */
   replicas?: readonly string[];

@@ -1,5 +1,6 @@
 import { extname, resolve } from 'node:path';
-import { type Address, parseAddress } from '../driver/address';
+import { parseAddress } from '../driver/address';
+import { type Destination, destinationOf, replicaDestinationOf } from '../driver/addresses/destination';
 import { isDriverPool } from '../driver/open';
 import type { PoolOptions } from '../driver/pool-options';
 import { displayName, type MapperPath, pathOf } from '../mapper/files';
@@ -12,18 +13,18 @@ import { variablesOf } from '../template/variables';
 import { decodeText, readBytes } from '../xml/decode';
 import { readDataConfig } from './data-config';
 import type { FileConfig } from './file-config';
-import { parseJdbcUrl } from './jdbc';
 import { readMybatisConfig } from './mybatis-config';
 import { checkFactoryOptions, type FactoryOptions } from './options';
 
 /** The caller's options laid over those of the configuration file. */
 export interface Setup {
   readonly file: FileConfig;
-  readonly address: Address | undefined;
+  readonly address: Destination | undefined;
   readonly ownPool: object | undefined;
   readonly pool: PoolOptions;
-  readonly driverOptions: Record<string, unknown>;
-  readonly replicas: readonly Address[];
+  readonly replicas: readonly Destination[];
+  /** What was given for the connection and has no effect. */
+  readonly complaints: readonly string[];
   readonly catalog: CatalogOptions;
   readonly manager: MapperManager | undefined;
   readonly paths: readonly MapperPath[];
@@ -59,11 +60,17 @@ export async function resolveSetup(options: FactoryOptions, needsDatabase = true
   const file = readConfig(options);
   const ownPool = isDriverPool(options.pool) ? options.pool : undefined;
   if (ownPool && options.url) throw new TybatisError('INVALID_OPTION', 'Give "url" or a pool of your own, not both.');
-  const connection = options.url
-    ? { pool: undefined, ...parseJdbcUrl(options.url) }
-    : ownPool || !needsDatabase
-      ? undefined
-      : file.connection?.();
+  const usesFile = needsDatabase && !ownPool && !options.url;
+  const connection = usesFile ? file.connection?.() : undefined;
+  const written = options.url ? parseAddress(options.url) : connection?.address;
+  const driverOptions = overlay({}, connection?.driverOptions, options.driverOptions);
+  const address = written && destinationOf(written, driverOptions);
+  const replicas = (options.replicas ?? file.replicas ?? []).map((url) =>
+    replicaDestinationOf(parseAddress(url), driverOptions),
+  );
+  const complaints = [address, ...replicas].flatMap((each) => each?.complaints ?? []);
+  if (ownPool && replicas.length === 0 && Object.keys(driverOptions).length > 0)
+    complaints.push('"driverOptions" have no effect on a pool of your own. Give them to the pool when you make it.');
   const [plugin] = options.plugins ? [] : (file.plugins ?? []);
   if (plugin) {
     const advice = 'Pass its replacement in "plugins", or plugins: [] to go without. For paging, use selectPage.';
@@ -80,12 +87,17 @@ export async function resolveSetup(options: FactoryOptions, needsDatabase = true
   const { databaseId, variables, settings, types, typeHandlers, functions } = options;
   return {
     file,
-    address: connection?.address,
+    address,
     ownPool,
-    pool: overlay({}, connection?.pool, ownPool ? undefined : (options.pool as PoolOptions | undefined)),
-    driverOptions: overlay({}, connection?.driverOptions, options.driverOptions),
-    replicas: (options.replicas ?? file.replicas ?? []).map(parseAddress),
-    catalog: mergeOptions({ settings: { timezone: connection?.timezone } }, file, managers[0]?.options, {
+    pool: overlay<PoolOptions>(
+      {},
+      address?.pool,
+      connection?.pool,
+      ownPool ? undefined : (options.pool as PoolOptions | undefined),
+    ),
+    replicas,
+    complaints,
+    catalog: mergeOptions({ settings: { timezone: address?.timezone } }, file, managers[0]?.options, {
       databaseId,
       variables,
       settings,
@@ -105,7 +117,7 @@ export async function resolveSetup(options: FactoryOptions, needsDatabase = true
 }
 
 /** The options for compiling, once the database is known. */
-export function catalogOptionsFor({ catalog, file }: Setup, dialect: Address['dialect']): CatalogOptions {
+export function catalogOptionsFor({ catalog, file }: Setup, dialect: Destination['dialect']): CatalogOptions {
   // Java's MariaDB driver names the product MariaDB, and MySQL's names it MySQL.
   const provided = (): string | undefined =>
     file.databaseIdOf?.(PRODUCT_NAMES[dialect]) ?? (dialect === 'mysql' ? file.databaseIdOf?.('MariaDB') : undefined);

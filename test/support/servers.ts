@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
@@ -133,7 +133,8 @@ export async function startMariadb(...options) {
   return { ...server, socket: `${folder}/socket` };
 }
 
-export async function startPostgres() {
+/** `files` are copied into the data folder, where the server looks for `server.crt`, `pg_hba.conf` and their like. */
+export async function startPostgres({ settings = [], files = {} } = {}) {
   const [folder, port] = [mkdtempSync(join(tmpdir(), 'tybatis-postgres-')), await freePort()];
   // PostgreSQL refuses to run as root.
   const id = (flag) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
@@ -145,6 +146,10 @@ export async function startPostgres() {
     ['-D', `${folder}/data`, '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
     { stdio: 'pipe', cwd: folder, ...account },
   );
+  for (const [name, content] of Object.entries(files)) {
+    writeFileSync(`${folder}/data/${name}`, content, { mode: 0o600 });
+    if (isRoot) chownSync(`${folder}/data/${name}`, account.uid, account.gid);
+  }
   const args = [
     '-D',
     `${folder}/data`,
@@ -158,9 +163,10 @@ export async function startPostgres() {
     'fsync=off',
     '-c',
     'deadlock_timeout=100ms',
+    ...settings.flatMap((setting) => ['-c', setting]),
   ];
   const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
-  return launch({
+  const server = await launch({
     folder,
     port,
     url,
@@ -170,6 +176,7 @@ export async function startPostgres() {
     stopSignal: 'SIGINT',
     crashSignal: 'SIGQUIT',
   });
+  return { ...server, socket: folder };
 }
 
 export async function startRedis() {

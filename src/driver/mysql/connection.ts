@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { hidesCode } from '../../sql/regions';
 import { type SqlText, sqlText } from '../../sql/sql-text';
 import { defaultSyntax, type Syntax } from '../../sql/syntax';
+import { isDate } from '../../support/kinds';
 import { words } from '../../support/words';
 import type { Bound, Column, ResultSet, Row } from '../../values/column';
 import type {
@@ -19,14 +20,16 @@ import { dependOnTargets, type TargetTypes } from '../target-types';
 import { mysqlInsertsPlainly, readMysqlSyntax } from './catalog';
 import { columnOf, describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } from './columns';
 import { encodeValues, type Encoding } from './encode';
-import { type Callback, type Header, type NativeConnection, type NativeStatement, query } from './native';
+import { isFatal, type Product } from './error-codes';
+import { type Callback, type Header, type NativeConnection, type NativeStatement, prepare, query } from './native';
 import { Prepared } from './prepared';
 import { MysqlStream } from './stream';
 
 export interface MysqlHost extends Encoding {
   readonly targetTypes: TargetTypes<TargetColumns>;
   readonly maxStatements: number;
-  kill(threadId: number): Promise<void>;
+  readonly product: Product;
+  kill(native: NativeConnection): Promise<void>;
   /** Ends the connection, or gives it back to the pool that it was borrowed from. */
   dispose(native: NativeConnection): Promise<void>;
 }
@@ -111,12 +114,15 @@ export class MysqlConnection implements Connection {
   }
 
   private knownTargets(text: SqlText, values: readonly Bound[]): TargetColumns | undefined {
-    return text.probes.length > 0 && dependOnTargets(values) ? this.host.targetTypes.get(text) : NO_TARGETS;
+    const depend = dependOnTargets(values) || (this.host.standIn !== undefined && values.some(isDate));
+    return text.probes.length > 0 && depend ? this.host.targetTypes.get(text) : NO_TARGETS;
   }
 
   private async learnTargets(text: SqlText): Promise<TargetColumns> {
     const describe = (sql: string): Promise<Column[] | undefined> =>
-      this.describeSql(sql).catch((error: unknown) => (isAboutTheSql(error) ? undefined : Promise.reject(error)));
+      this.describeSql(sql).catch((error: unknown) =>
+        isAboutTheSql(error, this.host.product) ? undefined : Promise.reject(error),
+      );
     return this.host.targetTypes.set(text, await probeTargets(text, describe));
   }
 
@@ -126,11 +132,19 @@ export class MysqlConnection implements Connection {
     reject: (error: unknown) => void,
   ): Callback {
     return (error, result, fields) =>
-      error ? reject(this.noted(error)) : resolve(outcomeOf(result, fields as Field[] | undefined, prepared));
+      error
+        ? reject(this.noted(error))
+        : resolve(this.corrected(outcomeOf(result, fields as Field[] | undefined, prepared)));
+  }
+
+  private corrected(outcome: Outcome): Outcome {
+    const { standIn } = this.host;
+    if (standIn) for (const set of outcome.sets) standIn.correct(set);
+    return outcome;
   }
 
   private noted(error: unknown): unknown {
-    if (isFatal(error)) this.broken = true;
+    if (isFatal(error, this.host.product)) this.broken = true;
     return error;
   }
 
@@ -147,7 +161,7 @@ export class MysqlConnection implements Connection {
 
   private prepareNative(sql: string): Promise<NativeStatement> {
     return new Promise((resolve, reject) =>
-      this.native.prepare(sql, (error, statement) => (error ? reject(this.noted(error)) : resolve(statement))),
+      prepare(this.native, sql, (error, statement) => (error ? reject(this.noted(error)) : resolve(statement))),
     );
   }
 
@@ -168,7 +182,7 @@ export class MysqlConnection implements Connection {
       this.inTransaction || sharesConnection ? this.cancel().catch(() => {}) : this.destroy();
     const targets = this.knownTargets(text, values) ?? (await this.learnTargets(text));
     const command = prepared.execute(encodeValues({ text, values }, targets, this.host));
-    return (this.open = new MysqlStream(this.native, command, batchSize, abandon));
+    return (this.open = new MysqlStream(this.native, command, batchSize, abandon, this.host.standIn));
   }
 
   async describe({ sql }: SqlText): Promise<DescribedColumn[]> {
@@ -225,7 +239,7 @@ export class MysqlConnection implements Connection {
   }
 
   cancel(): Promise<void> {
-    return this.host.kill(this.native.threadId);
+    return this.host.kill(this.native);
   }
 
   async close(): Promise<void> {
@@ -251,14 +265,8 @@ function changedEscaping(): Error {
 }
 
 /** Not about the connection, nor a KILL QUERY that was meant for the statement itself. */
-function isAboutTheSql(error: unknown): boolean {
-  return !isFatal(error) && (error as { errno?: number }).errno !== QUERY_INTERRUPTED;
-}
-
-/** KILL and shutdown arrive as ordinary errors, just before the server hangs up. */
-export function isFatal(error: unknown): boolean {
-  const { fatal, errno = 0 } = error as { fatal?: boolean; errno?: number };
-  return fatal === true || [1053, 1152, 1927, 4031].includes(errno);
+function isAboutTheSql(error: unknown, product: Product): boolean {
+  return !isFatal(error, product) && (error as { errno?: number }).errno !== QUERY_INTERRUPTED;
 }
 
 function outcomeOf(result: unknown, fields: Field[] | undefined, prepared: Prepared | undefined): Outcome {

@@ -9,6 +9,7 @@ import { boundAsJson } from '../../values/json';
 import type { Zone } from '../../values/zone';
 import type { TargetColumn, TargetColumns } from '../probe';
 import { UnboundValue } from '../target-types';
+import type { StandInZone } from './stand-in-zone';
 
 const DECIMAL_TEXT = /^-?\d{1,65}(\.\d{1,30})?$/;
 /** From here on, MySQL writes a double with an exponent. */
@@ -16,6 +17,8 @@ const LARGE = 1e15;
 
 export interface Encoding {
   readonly zone: Zone;
+  /** Set when the server does not know the zone, and the zone has not always had today's offset. */
+  readonly standIn?: StandInZone;
   /** MariaDB's JSON is text. MySQL compares its JSON with a string as with a JSON string. */
   readonly comparesJsonAsText: boolean;
 }
@@ -54,6 +57,8 @@ function forColumn(value: NonNullable<Bound>, { column, isStored }: TargetColumn
       return !isStored && typeof value === 'string' && DECIMAL_TEXT.test(value)
         ? TypedParameter.DECIMAL(value)
         : undefined;
+    case 'datetime':
+      return column.typeName === 'timestamp' && isDate(value) ? encoding.standIn?.offset.write(value) : undefined;
     case 'binary':
       // A BIT is compared as a number.
       return column.typeName === 'bit' && !isStored && isBytes(value) ? bitsAsNumber(value) : undefined;

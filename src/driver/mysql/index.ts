@@ -1,14 +1,19 @@
 import * as mysql from 'mysql2';
 import { CAN_GENERATE_CODE } from '../../support/codegen';
-import { type ErrorCode, TybatisError } from '../../support/errors';
-import { overlay } from '../../support/options';
+import { TybatisError } from '../../support/errors';
 import type { Zone } from '../../values/zone';
-import type { Address } from '../address';
+import type { Destination } from '../addresses/destination';
 import type { Connection, Diagnosis, Driver, DriverOptions, Target } from '../driver';
+import { HostList, type Reached } from '../host-list';
 import type { TargetColumns } from '../probe';
 import { TargetTypes } from '../target-types';
-import { isFatal, MysqlConnection, type MysqlHost } from './connection';
+import { MysqlConnection, type MysqlHost } from './connection';
+import { errorCodeOf, type Product } from './error-codes';
+import { connected, Login } from './login';
 import { type NativeConnection, type NativePool, query } from './native';
+import { checkOwnPool } from './own-pool';
+import { behaviourSettings, isSameServer, readServer, type Server, textSettings } from './server';
+import { StandInZone } from './stand-in-zone';
 
 /** Each of mysql2's defaults here loses data, so a user's options do not change them. */
 const FIXED_OPTIONS = {
@@ -26,17 +31,15 @@ const FIXED_OPTIONS = {
   disableEval: !CAN_GENERATE_CODE,
 };
 
-const CODES: readonly [ErrorCode, ...number[]][] = [
-  ['UNIQUE_VIOLATION', 1022, 1062, 1169, 1586],
-  ['FOREIGN_KEY_VIOLATION', 1216, 1217, 1451, 1452],
-  ['NOT_NULL_VIOLATION', 1048, 1263, 1364],
-  ['CHECK_VIOLATION', 3819, 4025],
-  ['DEADLOCK', 1213],
-  ['SERIALIZATION_FAILURE', 1020],
-  ['TIMEOUT', 1205, 1969, 3024, 3572],
-  ['ABORTED', 1317],
-];
 const UNKNOWN_TIME_ZONE = 1298;
+/** How often to try for the right server, when a balancer picks one for each connection. */
+const KILL_TRIES = 8;
+const OWNERS_SETTINGS = ['time_zone', 'sql_select_limit', 'completion_type'];
+const SAVE_SETTINGS = `set ${OWNERS_SETTINGS.map((name) => `@tybatis_${name} = @@${name}`).join(', ')}`;
+const RESTORE_SETTINGS = `set ${OWNERS_SETTINGS.map((name) => `${name} = @tybatis_${name}`).join(', ')}`;
+
+/** Where connections come from: a pool of the user's, or our own logins. */
+type Source = { readonly pool: NativePool } | { readonly login: Login; readonly hosts: HostList };
 
 export class MysqlDriver implements Driver, MysqlHost {
   readonly dialect = 'mysql';
@@ -47,72 +50,92 @@ export class MysqlDriver implements Driver, MysqlHost {
   readonly target: Target;
   readonly maxStatements: number;
   readonly targetTypes = new TargetTypes<TargetColumns>();
+  product: Product = 'mysql';
   supportsReturning = false;
-  comparesJsonAsText = false;
-  private readonly options: Record<string, unknown>;
-  private readonly pool: NativePool | undefined;
+  standIn: StandInZone | undefined;
+  private offsetOfZone: StandInZone | undefined;
+  private readonly source: Source;
+  /** Neither the user's pool nor a `charset` says how text travels and compares. */
+  private readonly choosesCollation: boolean;
   private readonly ownersConfig = new WeakMap<NativeConnection, NativeConnection['config']>();
+  private readonly servers = new WeakMap<NativeConnection, { server: Server; since: number }>();
 
   constructor(
-    source: Address | NativePool,
-    options: DriverOptions,
+    source: Destination | NativePool,
     readonly zone: Zone,
+    private readonly complain: (message: string) => void,
   ) {
-    this.pool = 'getConnection' in source ? source : undefined;
-    this.options = 'getConnection' in source ? source.config.connectionConfig : optionsOf(source, options);
-    this.borrowedPoolSize = this.pool && (this.pool.config.connectionLimit || 10);
-    this.maxStatements = Number(this.pool ? undefined : this.options.maxPreparedStatements) || 128;
-    const { host = 'localhost', port = 3306, database, socketPath } = this.options as Target & { socketPath?: string };
-    this.target = { host: socketPath ?? host, port, database };
+    if ('getConnection' in source) {
+      checkOwnPool(source);
+      this.source = { pool: source };
+      this.borrowedPoolSize = source.config.connectionLimit || 10;
+      this.maxStatements = 128;
+      this.choosesCollation = false;
+      this.target = targetOf(source.config.connectionConfig);
+    } else {
+      const hosts = new HostList(source);
+      const options = optionsOf({ connectTimeout: hosts.defaultTimeoutMs, ...source.options });
+      this.source = { login: new Login(options, source.tls), hosts };
+      this.maxStatements = Number(options.maxPreparedStatements) || 128;
+      this.choosesCollation = !options.charsetNumber && /^(utf8mb4)?$/i.test(String(options.charset ?? ''));
+      this.target = targetOf({ ...options, ...source.hosts[0] });
+    }
+  }
+
+  get comparesJsonAsText(): boolean {
+    return this.product === 'mariadb';
   }
 
   async connect(): Promise<Connection> {
-    const native = await (this.pool ? this.borrow(this.pool) : this.open());
+    const { source } = this;
+    if ('pool' in source) return (await this.setUp(await this.borrow(source.pool))).connection;
+    return await source.hosts.connect(async (endpoint) => this.setUp(await source.login.open({ ...endpoint })));
+  }
+
+  private async setUp(native: NativeConnection): Promise<Reached> {
     const connection = new MysqlConnection(native, this);
     try {
-      if (this.pool) await query(native, 'set @tybatis_time_zone = @@time_zone');
-      await this.setZone(native);
-      const [[version]] = await query(native, 'select version()');
-      const [major, minor] = String(version).split('.').map(Number);
-      const isMariaDb = String(version).includes('MariaDB');
-      this.comparesJsonAsText = isMariaDb;
-      this.supportsReturning = isMariaDb && major * 100 + minor >= 1005;
-      return connection;
+      if ('pool' in this.source) await query(native, SAVE_SETTINGS);
+      const server = await readServer(native);
+      this.servers.set(native, { server, since: performance.now() });
+      this.product = server.product;
+      this.supportsReturning = server.product === 'mariadb' && server.version >= 1005;
+      await this.configure(native, [
+        ...(this.choosesCollation ? textSettings(server) : []),
+        ...behaviourSettings(server),
+      ]);
+      return { connection, state: { isStandby: server.isReadOnly, isReadOnly: server.isReadOnly } };
     } catch (error) {
       connection.destroy();
       throw error;
     }
   }
 
-  private async setZone(native: NativeConnection): Promise<void> {
+  private async configure(native: NativeConnection, settings: readonly string[]): Promise<void> {
     const set = (zone: string): Promise<unknown> =>
-      query(native, `set autocommit = 1, time_zone = ${mysql.escape(zone)}`);
+      query(native, `set ${settings.join(', ')}, time_zone = ${mysql.escape(zone)}`);
+    // Values are corrected for all connections alike, so once one has the offset, all have.
+    if (!this.zone.isNamed || this.standIn) return void (await set(this.zone.offsetTextAt(Date.now())));
     try {
-      if (this.zone.isNamed) return void (await set(this.zone.name));
+      await set(this.zone.name);
     } catch (cause) {
       if ((cause as { errno?: number }).errno !== UNKNOWN_TIME_ZONE) throw cause;
-      if (!this.zone.isSteady) {
-        const advice =
-          'Load its time zone tables (mysql_tzinfo_to_sql), or set settings.timezone to an offset such as +01:00.';
-        throw new TybatisError(
-          'INVALID_OPTION',
-          `The server does not know the time zone ${this.zone.name}. ${advice}`,
-          { cause },
-        );
-      }
+      this.useOffsetForZone(cause);
+      await set(this.zone.offsetTextAt(Date.now()));
     }
-    await set(this.zone.offsetTextAt(Date.now()));
   }
 
-  private open(): Promise<NativeConnection> {
-    return new Promise((resolve, reject) => {
-      const Native = mysql.Connection as unknown as new (options: { config: unknown }) => NativeConnection;
-      const native = this.pool
-        ? new Native({ config: withOptions(this.options, {}) })
-        : (mysql.createConnection(this.options) as unknown as NativeConnection);
-      native.on('error', reject);
-      native.connect((error) => (error ? reject(error) : resolve(native)));
-    });
+  private useOffsetForZone(cause: unknown): void {
+    const fault = `The server does not know the time zone ${this.zone.name}.`;
+    const advice =
+      'Load its time zone tables (mysql_tzinfo_to_sql), or set settings.timezone to an offset such as +01:00.';
+    if (!this.zone.isSteady) throw new TybatisError('INVALID_OPTION', `${fault} ${advice}`, { cause });
+    const standIn = (this.offsetOfZone ??= new StandInZone(this.zone));
+    if (standIn.lastOtherYear === undefined) return;
+    this.complain(
+      `${fault} Its offset was another until ${standIn.lastOtherYear}, so SQL that calculates with a TIMESTAMP of that time is off. ${advice}`,
+    );
+    this.standIn = standIn;
   }
 
   /** The connection has our options while we hold it, and its owner's again afterwards. */
@@ -130,25 +153,41 @@ export class MysqlDriver implements Driver, MysqlHost {
   async dispose(native: NativeConnection): Promise<void> {
     const config = this.ownersConfig.get(native);
     if (!config) return new Promise((resolve) => native.end(resolve));
-    await query(native, 'set time_zone = @tybatis_time_zone');
+    await query(native, RESTORE_SETTINGS);
     native.config = config;
     native.release?.();
   }
 
-  async kill(threadId: number): Promise<void> {
-    const native = await this.open();
-    try {
-      await query(native, `kill query ${threadId}`);
-    } finally {
-      native.end(() => {});
+  /** A thread id means someone else's statement on any other server, so KILL is only sent to the one that gave it. */
+  async kill(running: NativeConnection): Promise<void> {
+    const known = this.servers.get(running);
+    for (let tries = 0; known && tries < KILL_TRIES && !running.stream.destroyed; tries++) {
+      const native = await this.openBeside(running);
+      try {
+        if (await isSameServer(native, known.server, performance.now() - known.since)) {
+          return void (await query(native, `kill query ${running.threadId}`));
+        }
+      } finally {
+        native.end(() => {});
+      }
     }
+    throw new Error('No connection reached the server that runs the statement.');
+  }
+
+  private openBeside(running: NativeConnection): Promise<NativeConnection> {
+    if ('login' in this.source) return this.source.login.openBeside(running);
+    const Native = mysql.Connection as unknown as new (options: { config: unknown }) => NativeConnection;
+    return connected(new Native({ config: withOptions(this.source.pool.config.connectionConfig, FIXED_OPTIONS) }));
   }
 
   diagnose(error: unknown): Diagnosis {
-    if (isFatal(error)) return { code: 'CONNECTION_LOST' };
-    const { errno = 0 } = error as { errno?: number };
-    return { code: CODES.find((entry) => entry.includes(errno))?.[0] ?? 'DATABASE_ERROR' };
+    return { code: errorCodeOf(error, this.product) };
   }
+}
+
+function targetOf(options: object): Target {
+  const { host = 'localhost', port = 3306, database, socketPath } = options as Target & { socketPath?: string };
+  return { host: socketPath ?? host, port, database };
 }
 
 function withOptions(config: object, options: object): Record<string, unknown> {
@@ -159,16 +198,7 @@ function withOptions(config: object, options: object): Record<string, unknown> {
   );
 }
 
-function optionsOf(
-  { host, port, user, password, database, query: search }: Address,
-  given: DriverOptions,
-): Record<string, unknown> {
-  // As in mysql2's own URLs, a query value may be JSON.
-  const parse = (text: string): unknown => (/^(true|false|\d+|\{.*\}|\[.*\])$/s.test(text) ? JSON.parse(text) : text);
-  const fromQuery = Object.fromEntries(
-    [...search].map(([name, value]) => [name, /^(user|password)$/.test(name) ? value : parse(value)]),
-  );
-  const options = overlay<Record<string, unknown>>({}, { host, port, user, password, database }, fromQuery, given);
+function optionsOf(options: DriverOptions): Record<string, unknown> {
   // Without this flag, a procedure's OUT values are dropped.
   const flags = [
     'PS_MULTI_RESULTS',

@@ -1,4 +1,6 @@
 import type { EventEmitter } from 'node:events';
+import type { Socket } from 'node:net';
+import { Connection } from 'mysql2';
 import type { Field } from './columns';
 
 // The parts of mysql2's callback API that we use. Its own typings leave several of them out.
@@ -31,7 +33,10 @@ export interface NativeConnection extends EventEmitter {
   config: Record<string, unknown>;
   readonly threadId: number;
   readonly serverStatus: number;
-  readonly stream: { destroy(): void };
+  readonly serverCapabilityFlags: number;
+  readonly stream: Socket;
+  /** Not public. The login is sent when it calls back with no error. */
+  startTLS(onSecure: (error?: Error) => void): void;
   query(sql: string, callback: Callback): EventEmitter;
   prepare(sql: string, callback: (error: Error | null, statement: NativeStatement) => void): void;
   connect(callback: (error: Error | null) => void): void;
@@ -44,6 +49,11 @@ export interface NativeConnection extends EventEmitter {
 export interface NativePool {
   readonly config: { readonly connectionLimit: number; readonly connectionConfig: Record<string, unknown> };
   getConnection(callback: (error: Error | null, connection: NativeConnection) => void): void;
+}
+
+/** Another copy of mysql2 would not know our typed parameters, so even on its connections the statement is our copy's. */
+export function prepare(native: NativeConnection, ...args: Parameters<NativeConnection['prepare']>): void {
+  (Connection.prototype as unknown as NativeConnection).prepare.apply(native, args);
 }
 
 export function query(native: NativeConnection, sql: string): Promise<unknown[][]> {

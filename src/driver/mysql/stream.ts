@@ -3,6 +3,7 @@ import type { Column, ResultSet, Row } from '../../values/column';
 import type { RowStream } from '../driver';
 import { columnOf, type Field } from './columns';
 import type { NativeConnection } from './native';
+import type { StandInZone } from './stand-in-zone';
 
 /** Reads a result as it arrives, pausing the socket while the reader is behind. */
 export class MysqlStream implements RowStream {
@@ -19,6 +20,7 @@ export class MysqlStream implements RowStream {
     command: EventEmitter,
     private highWater: number,
     private readonly abandon: () => Promise<void>,
+    private readonly standIn: StandInZone | undefined,
   ) {
     command.on('fields', (fields?: Field[]) => {
       this.columns ??= fields?.map(columnOf);
@@ -44,6 +46,7 @@ export class MysqlStream implements RowStream {
     const { rows, columns = [] } = this;
     if (this.failure) throw this.failure;
     this.rows = [];
+    this.standIn?.correct({ columns, rows });
     return rows.length > 0 ? { columns, rows } : undefined;
   }
 

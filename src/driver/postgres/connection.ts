@@ -23,7 +23,7 @@ export interface PgHost {
   readonly catalog: PgCatalog;
   readonly targetTypes: TargetTypes<ParameterTypes>;
   parseArray(text: string, item: (text: string) => unknown, delimiter?: string): unknown;
-  cancel(processId: number): Promise<void>;
+  cancel(client: Client): Promise<void>;
 }
 
 /** How a client is ended, or given back to the pool that it was borrowed from. */
@@ -225,7 +225,7 @@ export class PgConnection implements Connection {
   }
 
   cancel(): Promise<void> {
-    return this.host.cancel((this.client as unknown as { processID: number }).processID);
+    return this.host.cancel(this.client);
   }
 
   async close(): Promise<void> {

@@ -1,14 +1,18 @@
 import type * as Pg from 'pg';
-import type { ErrorCode } from '../../support/errors';
+import { type ErrorCode, messageOf } from '../../support/errors';
 import { missingPeer } from '../../support/optional';
-import { overlay } from '../../support/options';
 import type { Zone } from '../../values/zone';
-import type { Address } from '../address';
-import type { Connection, Diagnosis, Driver, DriverOptions, Target } from '../driver';
+import type { Destination } from '../addresses/destination';
+import type { Endpoint } from '../addresses/model';
+import type { Connection, Diagnosis, Driver, Target } from '../driver';
+import { HostList, type Reached } from '../host-list';
 import { TargetTypes } from '../target-types';
+import { sendCancelRequest } from './cancel';
 import { PgCatalog } from './catalog';
 import { isFatal, PgConnection, type PgHost } from './connection';
 import type { ParameterTypes } from './encode';
+import { logIn } from './login';
+import { checkSearchPath, neededSettings, readSession, type Settings, withSearchPath, writeSettings } from './settings';
 
 const CODES: Record<string, ErrorCode | undefined> = {
   '23505': 'UNIQUE_VIOLATION',
@@ -26,9 +30,9 @@ const HINTS: Record<string, string | undefined> = {
   '42P18': 'Cast that placeholder, as in #{name}::text.',
   '42804': 'If that is a placeholder, give its type, as in #{price, jdbcType=DECIMAL} or #{id}::uuid.',
 };
-const SETTINGS = ['TimeZone', 'DateStyle', 'bytea_output'];
-const READ_SETTINGS = `select ${SETTINGS.map((name) => `current_setting('${name}')`).join(', ')}`;
-const WRITE_SETTINGS = `select ${SETTINGS.map((name, at) => `set_config('${name}', $${at + 1}, false)`).join(', ')}`;
+
+/** Where connections come from: a pool of the user's, or our own logins. */
+type Source = { readonly pool: Pg.Pool } | { readonly destination: Destination; readonly hosts: HostList };
 
 function loadPg(): typeof Pg {
   try {
@@ -51,63 +55,95 @@ export class PostgresDriver implements Driver, PgHost {
   readonly targetTypes = new TargetTypes<ParameterTypes>();
   private readonly pg = loadPg();
   private readonly config: Pg.ClientConfig;
-  private readonly pool: Pg.Pool | undefined;
+  private readonly source: Source;
+  /** The user's own `-c name=value`. */
+  private readonly startupOptions: string;
+  private readonly searchPath: string | undefined;
 
   constructor(
-    source: Address | Pg.Pool,
-    options: DriverOptions,
+    source: Destination | Pg.Pool,
     readonly zone: Zone,
   ) {
-    this.pool = 'connect' in source ? source : undefined;
-    this.config = 'connect' in source ? source.options : configOf(source, options);
-    this.borrowedPoolSize = this.pool?.options.max;
-    const { host, port, database } = new this.pg.Client(this.config);
+    let first: Endpoint | undefined;
+    if ('connect' in source) {
+      this.source = { pool: source };
+      this.config = source.options;
+      this.borrowedPoolSize = source.options.max;
+    } else {
+      const hosts = new HostList(source);
+      this.source = { destination: source, hosts };
+      // Values are read as text.
+      const config = {
+        connectionTimeoutMillis: hosts.defaultTimeoutMs,
+        keepAlive: true,
+        ...source.options,
+        binary: false,
+      };
+      this.config = config;
+      this.searchPath = /search_path/i.test(String(source.options.options)) ? undefined : source.searchPath;
+      [first] = source.hosts;
+    }
+    this.startupOptions = this.config.options || process.env.PGOPTIONS || '';
+    const { host, port, database } = new this.pg.Client({ ...this.config, ...first, ssl: true });
     this.target = { host, port, database };
   }
 
   async connect(): Promise<Connection> {
-    const borrowed = await this.pool?.connect();
-    const client = (borrowed as Pg.Client | undefined) ?? (await this.open());
-    let owners: unknown[] = [];
+    const { source } = this;
+    if ('pool' in source) return await this.borrow(source.pool);
+    return await source.hosts.connect(async (endpoint) => {
+      const client = await this.open(source.destination, endpoint);
+      const connection = new PgConnection(client, this, { close: () => client.end(), destroy() {} });
+      return await this.setUp(client, connection);
+    });
+  }
+
+  /** The client has our settings while we hold it, and its owner's again afterwards. */
+  private async borrow(pool: Pg.Pool): Promise<Connection> {
+    const borrowed = await pool.connect();
+    const client = borrowed as unknown as Pg.Client;
+    let owners: Settings = {};
     let released = false;
-    const release = (destroy: boolean): void => {
-      if (!released) borrowed?.release(destroy);
+    const release = (how: { destroy: boolean }): void => {
+      if (!released) borrowed.release(how.destroy);
       released = true;
     };
     const connection = new PgConnection(client, this, {
-      close: () => (borrowed ? client.query(WRITE_SETTINGS, owners).then(() => release(false)) : client.end()),
-      destroy: () => release(true),
+      close: () => writeSettings(client, owners).then(() => release({ destroy: false })),
+      destroy: () => release({ destroy: true }),
     });
-    // PostgreSQL reads a bare offset the POSIX way, with west as plus.
-    const offset = this.zone.offsetTextAt(0);
-    const zone = this.zone.isNamed
-      ? this.zone.name
-      : offset === '+00:00'
-        ? 'UTC'
-        : `<${offset.replace(':', '')}>${offset[0] === '+' ? '-' : '+'}${offset.slice(1)}`;
+    owners = (await this.setUp(client, connection)).replaced;
+    return connection;
+  }
+
+  private async setUp(client: Pg.Client, connection: Connection): Promise<Reached & { replaced: Settings }> {
     try {
-      if (borrowed) [owners] = (await client.query({ text: READ_SETTINGS, rowMode: 'array' })).rows;
-      await client.query(WRITE_SETTINGS, [zone, 'ISO', 'hex']);
-      return connection;
+      const session = await readSession(client);
+      if (this.searchPath !== undefined) checkSearchPath(session, this.searchPath);
+      const needed = neededSettings(session.settings, this.zone, this.startupOptions);
+      await writeSettings(client, needed);
+      const replaced = Object.fromEntries(Object.keys(needed).map((name) => [name, session.settings[name]]));
+      return { connection, state: session, replaced };
     } catch (error) {
       connection.destroy();
       throw error;
     }
   }
 
-  private async open(): Promise<Pg.Client> {
-    const client = new this.pg.Client(this.config).on('error', () => {});
-    await client.connect();
-    return client;
+  private async open({ tls }: Destination, endpoint: Endpoint): Promise<Pg.Client> {
+    const config = { ...this.config, ...endpoint };
+    if (this.searchPath === undefined) return await logIn(this.pg, config, tls);
+    try {
+      return await logIn(this.pg, { ...config, options: withSearchPath(this.startupOptions, this.searchPath) }, tls);
+    } catch (error) {
+      // PgBouncer refuses it. The schema may be the user's first anyway, which `setUp` checks.
+      if (!/unsupported startup parameter/.test(messageOf(error))) throw error;
+      return await logIn(this.pg, config, tls);
+    }
   }
 
-  async cancel(processId: number): Promise<void> {
-    const client = await this.open();
-    try {
-      await client.query('select pg_cancel_backend($1)', [processId]);
-    } finally {
-      await client.end();
-    }
+  cancel(client: Pg.Client): Promise<void> {
+    return sendCancelRequest(this.pg, client, this.config);
   }
 
   /** pg's parser only knows commas, so another delimiter trades places with those while it reads. */
@@ -131,19 +167,4 @@ export class PostgresDriver implements Driver, PgHost {
     const { code = '' } = error as { code?: string };
     return { code: CODES[code] ?? 'DATABASE_ERROR', hint: HINTS[code] };
   }
-}
-
-function configOf({ host, port, user, password, database, query }: Address, options: DriverOptions): Pg.ClientConfig {
-  const config = overlay<Pg.ClientConfig>(
-    { connectionTimeoutMillis: 10_000, keepAlive: true },
-    { host, port, user, password, database },
-    options,
-  );
-  if (query.size === 0) return config;
-  // Only pg's URL parser knows sslmode and the like. What it reads replaces the other options, so they go in too.
-  const search = new URLSearchParams(query);
-  for (const name of ['host', 'port', 'user', 'password'] as const) {
-    if (!search.has(name) && config[name] !== undefined) search.set(name, String(config[name]));
-  }
-  return { ...config, connectionString: `postgres:///${encodeURI(config.database ?? '')}?${search}` };
 }

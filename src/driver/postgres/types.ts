@@ -52,8 +52,15 @@ const PARSERS: Partial<Record<ColumnKind, Parse>> = {
   integer: Number,
   double: Number,
   boolean: (text) => text === 't',
-  binary: (text) => Buffer.from(text.slice(2), 'hex'),
+  binary: bytesOf,
 };
+
+/** Behind a pooler, a statement may run on a connection that has the server's own `bytea_output`. */
+function bytesOf(text: string): Buffer {
+  if (text.startsWith('\\x')) return Buffer.from(text.slice(2), 'hex');
+  const unescape = (_: string, code: string): string => (code === '\\' ? code : String.fromCharCode(parseInt(code, 8)));
+  return Buffer.from(text.replace(/\\(\\|[0-7]{3})/g, unescape), 'latin1');
+}
 
 /** Ours alone: pg's parsers are global, and read dates in the process's zone. */
 export function getTypeParser(oid: number): Parse {

@@ -7,7 +7,8 @@ import type { ErrorCode } from '../../support/errors';
 import { missingPeer } from '../../support/optional';
 import type { Bound } from '../../values/column';
 import type { Zone } from '../../values/zone';
-import type { Address } from '../address';
+import type { Destination } from '../addresses/destination';
+import { IN_MEMORY } from '../addresses/sqlite-parameters';
 import type { Connection, Diagnosis, Driver, DriverOptions, Outcome, Target } from '../driver';
 import type { TargetColumns } from '../probe';
 import { TargetTypes } from '../target-types';
@@ -21,8 +22,6 @@ const CODES: readonly [RegExp, ErrorCode][] = [
   [/^SQLITE_BUSY_SNAPSHOT/, 'SERIALIZATION_FAILURE'],
   [/^SQLITE_BUSY/, 'TIMEOUT'],
 ];
-
-const IN_MEMORY = ':memory:';
 
 function loadSqlite(): typeof Sqlite {
   try {
@@ -42,14 +41,16 @@ export class SqliteDriver implements Driver {
   readonly identitySql: string;
   readonly target: Target & { database: string };
   private readonly Database = loadSqlite();
+  private readonly options: DriverOptions;
   private writer: SqliteConnection | undefined;
   private reader: SqliteConnection | undefined;
 
   constructor(
-    { database = IN_MEMORY }: Address,
-    private readonly options: DriverOptions,
+    destination: Destination,
     readonly zone: Zone,
   ) {
+    const { database = IN_MEMORY, ...options } = destination.options as DriverOptions & Target;
+    this.options = options;
     this.target = { database: database === IN_MEMORY ? database : resolve(database) };
     const identity = database === IN_MEMORY ? randomUUID() : `${hostname()} ${this.target.database}`;
     this.identitySql = `select '${identity.replaceAll("'", "''")}'`;
