@@ -42,7 +42,8 @@ eachDatabase(
     });
 
     test('a schema that a pooler drops is refused', async () => {
-      const up = (bytes) => Buffer.from(bytes.toString('latin1').replace('-c search_path=', '-c dropped.one='), 'latin1');
+      const up = (bytes) =>
+        Buffer.from(bytes.toString('latin1').replace('-c search_path=', '-c dropped.one='), 'latin1');
       const url = await proxyTo(db.url, { up });
       await expectFailure(factoryOn(`${url}?schema=information_schema`, RAW), 'UNSUPPORTED', 'alter role');
       await factoryOn(`${url}?schema=public`, RAW);

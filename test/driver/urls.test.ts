@@ -15,11 +15,17 @@ test.each([
   ['jdbc:mysql:loadbalance://a,b/shop', { shufflesHosts: true, role: 'read-write' }],
   ['jdbc:postgresql:shop?currentSchema=app,public', { options: { database: 'shop' }, searchPath: 'app,public' }],
   ['jdbc:postgresql://db/shop?ssl&connectTimeout=2', { tls: { mode: 'verify-full' } }],
-  ['jdbc:postgresql://db/shop?ssl=true&sslfactory=org.postgresql.ssl.NonValidatingFactory', { tls: { mode: 'encrypt' } }],
+  [
+    'jdbc:postgresql://db/shop?ssl=true&sslfactory=org.postgresql.ssl.NonValidatingFactory',
+    { tls: { mode: 'encrypt' } },
+  ],
   ['mysql://u:p@ss:w@db/shop', { hosts: [{ host: 'db' }], options: { user: 'u', password: 'p@ss:w' } }],
   ['mysql://db/shop?ssl={"rejectUnauthorized":true}', { tls: { mode: 'verify-ca' } }],
   ['mysql://db/shop?ssl=Amazon RDS', { tls: { mode: 'verify-ca', profile: 'Amazon RDS' } }],
-  ['mysql://db/shop?connect_timeout=2&socket=(/run/my.sock)', { options: { connectTimeout: 2000, socketPath: '/run/my.sock' } }],
+  [
+    'mysql://db/shop?connect_timeout=2&socket=(/run/my.sock)',
+    { options: { connectTimeout: 2000, socketPath: '/run/my.sock' } },
+  ],
   ['mysql://db/shop?connectTimeout=2&password=007', { options: { connectTimeout: 2, password: '007' } }],
   [
     'postgres://u@a:1,[::1]:2,b/shop?target_session_attrs=read-write',
@@ -32,7 +38,10 @@ test.each([
     'postgres://db/shop?schema=My&pgbouncer=true&connection_limit=3&pool_timeout=2',
     { searchPath: '"My"', pool: { size: 3, acquireTimeoutMs: 2000 } },
   ],
-  ["host=db port=6432 dbname='my shop' password='a\\'b' sslmode=require", { options: { database: 'my shop', password: "a'b" } }],
+  [
+    "host=db port=6432 dbname='my shop' password='a\\'b' sslmode=require",
+    { options: { database: 'my shop', password: "a'b" } },
+  ],
   ['sqlite:what?.db', { options: { database: 'what?.db' } }],
   ['sqlite:file:a%20b.db?mode=ro', { options: { database: 'a b.db', readonly: true } }],
   ['file:./dev.db?connection_limit=1', { options: { database: './dev.db' } }],
@@ -64,7 +73,12 @@ test('the rest of a password is not named as a parameter', () =>
 
 test('driverOptions win, and are read as parameters where the driver lacks the name', () =>
   expect(
-    read('postgres://a@db/shop?application_name=a&port=1', { user: 'b', application_name: 'b', port: 2, sslmode: 'verify-full' }),
+    read('postgres://a@db/shop?application_name=a&port=1', {
+      user: 'b',
+      application_name: 'b',
+      port: 2,
+      sslmode: 'verify-full',
+    }),
   ).toMatchObject({
     hosts: [{ host: 'db', port: 2 }],
     options: { user: 'b', application_name: 'b' },
@@ -72,6 +86,10 @@ test('driverOptions win, and are read as parameters where the driver lacks the n
   }));
 
 test("a replica does not take the primary's place from driverOptions", () => {
-  const replica = replicaDestinationOf(parseAddress('mysql://replica/shop'), { host: 'a', socketPath: '/a', user: 'u' });
+  const replica = replicaDestinationOf(parseAddress('mysql://replica/shop'), {
+    host: 'a',
+    socketPath: '/a',
+    user: 'u',
+  });
   expect([replica.hosts, replica.options]).toEqual([[{ host: 'replica' }], { user: 'u', database: 'shop' }]);
 });

@@ -25,7 +25,7 @@ export async function proxyTo(pick, { up = (bytes) => bytes, down = (bytes) => b
     server.on('data', (bytes) => client.write(down(bytes))).on('close', () => client.end());
     server.on('error', () => {});
   });
-  return Object.assign(first, { host: `127.0.0.1:${port}` }).href;
+  return Object.assign(new URL(first), { host: `127.0.0.1:${port}` }).href;
 }
 
 export const RAW = `<update id="run">\${sql}</update>

@@ -55,8 +55,8 @@ export class MysqlDriver implements Driver, MysqlHost {
   standIn: StandInZone | undefined;
   private offsetOfZone: StandInZone | undefined;
   private readonly source: Source;
-  /** Neither the user's pool nor a `charset` says how text travels and compares. */
-  private readonly choosesCollation: boolean;
+  /** The character set or collation that was asked for. Empty when a pool of the user's or a number decides. */
+  private readonly charset: string;
   private readonly ownersConfig = new WeakMap<NativeConnection, NativeConnection['config']>();
   private readonly servers = new WeakMap<NativeConnection, { server: Server; since: number }>();
 
@@ -70,14 +70,14 @@ export class MysqlDriver implements Driver, MysqlHost {
       this.source = { pool: source };
       this.borrowedPoolSize = source.config.connectionLimit || 10;
       this.maxStatements = 128;
-      this.choosesCollation = false;
+      this.charset = '';
       this.target = targetOf(source.config.connectionConfig);
     } else {
       const hosts = new HostList(source);
       const options = optionsOf({ connectTimeout: hosts.defaultTimeoutMs, ...source.options });
       this.source = { login: new Login(options, source.tls), hosts };
       this.maxStatements = Number(options.maxPreparedStatements) || 128;
-      this.choosesCollation = !options.charsetNumber && /^(utf8mb4)?$/i.test(String(options.charset ?? ''));
+      this.charset = options.charsetNumber ? '' : String(options.charset ?? 'utf8mb4').toLowerCase();
       this.target = targetOf({ ...options, ...source.hosts[0] });
     }
   }
@@ -100,10 +100,7 @@ export class MysqlDriver implements Driver, MysqlHost {
       this.servers.set(native, { server, since: performance.now() });
       this.product = server.product;
       this.supportsReturning = server.product === 'mariadb' && server.version >= 1005;
-      await this.configure(native, [
-        ...(this.choosesCollation ? textSettings(server) : []),
-        ...behaviourSettings(server),
-      ]);
+      await this.configure(native, [...textSettings(server, this.charset), ...behaviourSettings(server)]);
       return { connection, state: { isStandby: server.isReadOnly, isReadOnly: server.isReadOnly } };
     } catch (error) {
       connection.destroy();

@@ -50,12 +50,18 @@ export function behaviourSettings({ limitsSelects, chainsCommits }: Server): str
   return settings;
 }
 
-/** Assignments after which any text travels whole, and literals compare as the database's columns do. */
-export function textSettings({ speaksUtf8, connectionCollation, databaseCollation }: Server): string[] {
+/** Assignments after which any text travels whole, and literals compare as `charset` says or as the database does. */
+export function textSettings(
+  { speaksUtf8, connectionCollation, databaseCollation }: Server,
+  charset: string,
+): string[] {
+  if (!charset.startsWith('utf8mb4')) return [];
   // init_connect and skip-character-set-client-handshake overrule what the login asked for.
   const settings = speaksUtf8 ? [] : ['names utf8mb4'];
   // The collation of a narrower character set would turn some characters of a literal into "?".
-  const wanted = [databaseCollation, connectionCollation, 'utf8mb4_unicode_ci'].find((name) => /^utf8mb4_/.test(name));
+  const wanted = [charset, databaseCollation, connectionCollation, 'utf8mb4_unicode_ci'].find((name) =>
+    /^utf8mb4_/.test(name),
+  );
   if (!speaksUtf8 || wanted !== connectionCollation) settings.push(`collation_connection = ${escape(wanted)}`);
   return settings;
 }

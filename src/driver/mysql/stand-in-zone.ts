@@ -33,9 +33,10 @@ export class StandInZone {
   #corrected(value: unknown): unknown {
     if (value === null) return value;
     const date = this.offset.read(typeof value === 'number' ? wallClockText(value) : String(value));
-    if (!date || this.#zone.offsetAt(date.getTime()) === this.offset.offsetAt(0)) return value;
+    if (!date) return value;
     const text = this.#zone.write(date);
     const isShownTwice = this.#zone.read(text)?.getTime() !== date.getTime();
-    return isShownTwice ? text + this.#zone.offsetTextOf(date) : text;
+    if (isShownTwice) return text + this.#zone.offsetTextOf(date);
+    return this.#zone.offsetAt(date.getTime()) === this.offset.offsetAt(0) ? value : text;
   }
 }
