@@ -162,12 +162,12 @@ function checkCatalog(catalog: Catalog, { file }: Setup, { cacheStore }: Factory
 
 /** Proves that the database can be reached, and learns how it reads SQL. */
 async function connect(engine: Engine, store: CacheStore | undefined): Promise<Syntax> {
-  const { pool, driver, settings, observer, caches } = engine;
+  const { pool, driver, observer, caches } = engine;
   const connection = await pool.acquire();
   try {
     const syntax = await connection.readSyntax();
     if (store) {
-      const scope = await storeScopeOf(driver, connection, settings.timezone);
+      const scope = await storeScopeOf(engine, connection);
       caches.enableNamespaces(new SharedBackend(store, scope, (message) => observer.warn(message)));
     }
     return syntax;

@@ -109,6 +109,8 @@ export interface Driver {
   readonly borrowedPoolSize?: number;
   /** A select of one text that differs between any two databases whose answers may differ. */
   readonly identitySql: string;
+  /** Settings that each connection is given at its login. */
+  readonly startupOptions?: string;
   /** What it has learnt of the columns that values meet. DDL may outdate that. */
   readonly targetTypes: { clear(): void };
   connect(): Promise<Connection>;

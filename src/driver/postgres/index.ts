@@ -57,7 +57,7 @@ export class PostgresDriver implements Driver, PgHost {
   private readonly config: Pg.ClientConfig;
   private readonly source: Source;
   /** The user's own `-c name=value`. */
-  private readonly startupOptions: string;
+  readonly startupOptions: string;
   private readonly searchPath: string | undefined;
 
   constructor(
