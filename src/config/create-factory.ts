@@ -20,6 +20,7 @@ import { Factory } from '../session/factory';
 import { Library } from '../session/library';
 import type { Syntax } from '../sql/syntax';
 import { explain, MapperError, TybatisError } from '../support/errors';
+import { overlay } from '../support/options';
 import { controlFailure } from '../transaction/control-failure';
 import { Zone } from '../values/zone';
 import type { FactoryOptions } from './options';
@@ -134,7 +135,7 @@ function replicasOf(
     );
   }
   return new Replicas(
-    replicas.map((address) => new Pool(driverFor(address, context), pool)),
+    replicas.map((address) => new Pool(driverFor(address, context), overlay(address.pool, pool))),
     warn,
   );
 }

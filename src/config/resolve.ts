@@ -69,6 +69,8 @@ export async function resolveSetup(options: FactoryOptions, needsDatabase = true
     replicaDestinationOf(parseAddress(url), driverOptions),
   );
   const complaints = [address, ...replicas].flatMap((each) => each?.complaints ?? []);
+  if (replicas.some(({ timezone }) => timezone !== undefined && timezone !== address?.timezone))
+    complaints.push("The time zone in a replica's URL has no effect. Replicas use that of the primary.");
   if (ownPool && replicas.length === 0 && Object.keys(driverOptions).length > 0)
     complaints.push('"driverOptions" have no effect on a pool of your own. Give them to the pool when you make it.');
   const [plugin] = options.plugins ? [] : (file.plugins ?? []);

@@ -68,6 +68,20 @@ test.each([
   expect((await expectFailure(() => read(url), code, part)).message).not.toContain('hunter2'),
 );
 
+test.each([
+  ['postgres://db/shop?ssl=true', { rejectUnauthorized: false }, 'encrypt', 0],
+  ['postgres://db/shop?sslmode=verify-full', { rejectUnauthorized: false }, 'verify-full', 1],
+  ['postgres://db/shop?sslmode=disable', { ca: 'pem' }, 'verify-full', 0],
+  ['mysql://db/shop?ssl={}', false, 'verify-ca', 1],
+  ['mysql://db/shop', false, 'disable', 0],
+  ['mysql://db/shop', { ca: 'pem' }, 'verify-ca', 0],
+  ['jdbc:mysql://db/shop?ssl=true', undefined, 'verify-ca', 0],
+  ['jdbc:mysql://db/shop?sslMode=REQUIRED&verifyServerCertificate=true', undefined, 'encrypt', 0],
+])('%s with ssl: %j is %s', (url, ssl, mode, complaintCount) => {
+  const { tls, complaints } = read(url, { ssl });
+  expect([tls.mode, complaints.length]).toEqual([mode, complaintCount]);
+});
+
 test('the rest of a password is not named as a parameter', () =>
   expect(read('mysql://db/shop?password=a&hunter2').complaints).toEqual([expect.not.stringContaining('hunter2')]));
 

@@ -6,7 +6,7 @@ import { MYSQL2_OPTIONS } from './mysql-parameters';
 import { readParameters } from './parameters';
 import { PG_OPTIONS } from './postgres-parameters';
 import { BETTER_SQLITE_OPTIONS } from './sqlite-parameters';
-import { resolveTls, type Tls } from './tls';
+import { resolveTls, type Tls, TLS_STAYS_ON } from './tls';
 
 /** An address with `driverOptions` merged in: all that a driver needs to connect. */
 export interface Destination {
@@ -46,8 +46,11 @@ export function destinationOf(written: Address, driverOptions: DriverOptions): D
     address.options,
     given,
   );
-  const inUrl = address.options.ssl;
-  const tls = resolveTls(address, isObject(inUrl) && isObject(ssl) ? Object.assign({ key: ssl.key }, inUrl, ssl) : ssl);
+  const tls = resolveTls(address, mergedSsl(address, ssl));
+  if (address.searchPath !== undefined && /search_path/i.test(String(options.options))) {
+    address.complaints.push('The schema parameter has no effect, since "options" sets the search_path.');
+    address.searchPath = undefined;
+  }
   // On MySQL, read_only does not hold an administrator back, so a replica must never stand in for the primary.
   const usualRole = dialect === 'mysql' && hosts.length > 1 ? 'read-write' : 'any';
   return {
@@ -62,6 +65,16 @@ export function destinationOf(written: Address, driverOptions: DriverOptions): D
     timezone: address.timezone,
     complaints: address.complaints,
   };
+}
+
+/** A URL may hold an `ssl` object too, as JSON. */
+function mergedSsl({ options, complaints }: Address, ssl: unknown): unknown {
+  if (options.ssl && !ssl) {
+    complaints.push(TLS_STAYS_ON);
+    return options.ssl;
+  }
+  // pg hides the key of an object that it has seen.
+  return isObject(options.ssl) && isObject(ssl) ? { key: ssl.key, ...options.ssl, ...ssl } : ssl;
 }
 
 /** A replica shares the primary's `driverOptions`, but for those that say where the primary is. */

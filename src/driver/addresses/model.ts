@@ -10,8 +10,11 @@ export interface Endpoint {
 export type ServerRole =
   'any' | 'read-write' | 'read-only' | 'primary' | 'standby' | 'prefer-primary' | 'prefer-standby';
 
-/** `require` checks the certificate if there is something to check it against, and `no-verify` never does. */
-export type AskedTlsMode = 'disable' | 'prefer' | 'no-verify' | 'require' | 'verify-ca' | 'verify-full';
+/**
+ * `require` checks the certificate if there is something to check it against, and `no-verify` never does. `on` is
+ * `ssl=true`, which checks it unless `driverOptions` say otherwise.
+ */
+export type AskedTlsMode = 'disable' | 'prefer' | 'no-verify' | 'require' | 'on' | 'verify-ca' | 'verify-full';
 
 export type TlsFile = 'ca' | 'cert' | 'key' | 'pfx' | 'crl';
 

@@ -27,17 +27,16 @@ function file(kind: TlsFile): ParameterReader {
   };
 }
 
-function modeOfSwitch(parameter: Parameter, { dialect, isJdbc }: Address): AskedTlsMode {
+function modeOfSwitch(parameter: Parameter): AskedTlsMode {
   const flag = asFlag(parameter.value);
-  if (flag === undefined) return choiceOf(parameter, { true: 'verify-full', false: 'disable', ...TLS_MODES });
-  if (!flag) return 'disable';
-  return isJdbc && dialect === 'mysql' ? 'verify-ca' : 'verify-full';
+  if (flag === undefined) return choiceOf(parameter, { true: 'on', false: 'disable', ...TLS_MODES });
+  return flag ? 'on' : 'disable';
 }
 
 function readSsl(parameter: Parameter, address: Address): void {
   if (parameter.value.startsWith('{')) address.options.ssl = jsonOf(parameter);
   else if (parameter.value === RDS_PROFILE) address.options.ssl = RDS_PROFILE;
-  else address.tls.switches.push(modeOfSwitch(parameter, address));
+  else address.tls.switches.push(modeOfSwitch(parameter));
 }
 
 function readVersions(parameter: Parameter, { tls }: Address): void {
@@ -51,7 +50,7 @@ export const TLS_PARAMETERS = readers({
   sslmode(parameter, address) {
     if (parameter.value === '') return;
     const isSwitch = asFlag(parameter.value) !== undefined;
-    address.tls.mode = isSwitch ? modeOfSwitch(parameter, address) : choiceOf(parameter, TLS_MODES);
+    address.tls.mode = isSwitch ? modeOfSwitch(parameter) : choiceOf(parameter, TLS_MODES);
   },
   'ssl tls': readSsl,
   useSSL(parameter, { tls }) {

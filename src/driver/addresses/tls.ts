@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
 import { TybatisError } from '../../support/errors';
 import { isObject } from '../../support/kinds';
+import { overlay } from '../../support/options';
 import type { Address, AskedTlsMode, TlsParameters } from './model';
 import { RDS_PROFILE, TLS_MODES } from './tls-parameters';
 import { asFlag, lookUp } from './values';
@@ -18,14 +19,15 @@ export interface Tls {
 
 type SslObject = ConnectionOptions & { verifyIdentity?: boolean; profile?: string };
 
-const WEAKEST_FIRST: readonly AskedTlsMode[] = [
-  'disable',
-  'prefer',
-  'no-verify',
-  'require',
-  'verify-ca',
-  'verify-full',
-];
+/** The `ssl` option of the driver, in one form. */
+interface SslOption {
+  readonly object?: SslObject;
+  readonly mode?: AskedTlsMode;
+}
+
+const WEAKEST_FIRST = ['disable', 'prefer', 'no-verify', 'require', 'on', 'verify-ca', 'verify-full'] as const;
+
+export const TLS_STAYS_ON = 'driverOptions.ssl is off and the URL demands TLS, so TLS is used.';
 
 function strictest(...modes: readonly (AskedTlsMode | undefined)[]): AskedTlsMode | undefined {
   return WEAKEST_FIRST.findLast((mode) => modes.includes(mode));
@@ -37,58 +39,76 @@ function demandsTls(mode: AskedTlsMode | undefined): boolean {
 
 /** Weighs the parameters and the driver's own `ssl` option, which adds to what they demand and never takes from it. */
 export function resolveTls(address: Address, ssl: unknown): Tls {
-  const { tls, dialect, complaints } = address;
+  const { tls, complaints } = address;
   const { object, mode: optionMode } = readSslOption(ssl, address);
-  const { verifyIdentity, profile, ...given } = object ?? {};
-  const options: ConnectionOptions = { ...tls.options, ...readFiles(tls, given), ...given };
-  const asked = askedMode(tls);
-  if (demandsTls(asked) && optionMode === 'disable')
-    complaints.push('driverOptions.ssl is off and the URL demands TLS, so TLS is used.');
-  if (asked?.startsWith('verify') && given.rejectUnauthorized === false)
+  const { profile, ...given } = object ?? {};
+  const options = overlay<SslObject>({}, tls.options, readFiles(tls, given), given);
+  const inUrl = askedMode(address);
+  const isTurnedOff = optionMode === 'disable';
+  if (isTurnedOff && demandsTls(inUrl)) complaints.push(TLS_STAYS_ON);
+  if (inUrl?.startsWith('verify') && given.rejectUnauthorized === false)
     complaints.push('The URL demands a check of the certificate, so ssl.rejectUnauthorized has no effect.');
-
-  /** What `require`, or a certificate with no mode, comes to. */
-  const requireMode = (): Tls['mode'] => {
-    if (given.rejectUnauthorized === false) return 'encrypt';
-    const isPgsOwn = dialect === 'postgresql' && !address.isJdbc && !tls.asInLibpq;
-    if (isPgsOwn || verifyIdentity || given.checkServerIdentity) return 'verify-full';
-    if (object && dialect === 'postgresql' && !tls.asInLibpq) return 'verify-full';
-    return options.ca || object ? 'verify-ca' : 'encrypt';
-  };
-
-  const modeOf = (mode: AskedTlsMode | undefined): Tls['mode'] => {
-    if (object && !demandsTls(mode)) return requireMode();
-    switch (mode) {
-      case undefined:
-        return Object.keys(tls.files).length > 0 ? requireMode() : 'unsaid';
-      case 'prefer':
-        return options.ca ? requireMode() : 'prefer';
-      case 'no-verify':
-        return given.rejectUnauthorized ? requireMode() : 'encrypt';
-      case 'require':
-        return requireMode();
-      case 'verify-ca': {
-        // A public authority signs for anyone, so without an authority of one's own only the name proves anything.
-        const trustsAnyone = dialect === 'postgresql' && !options.ca;
-        return trustsAnyone || verifyIdentity || given.checkServerIdentity ? 'verify-full' : 'verify-ca';
-      }
-      default:
-        return mode;
-    }
-  };
-  const mode = modeOf(optionMode === 'disable' && !demandsTls(asked) ? 'disable' : strictest(asked, optionMode));
+  const asked = isTurnedOff && !demandsTls(inUrl) ? 'disable' : strictest(inUrl, optionMode);
+  const mode = modeOf(asked, { address, object, hasAuthority: Boolean(options.ca) });
   return { mode, options, profile, requiresChannelBinding: tls.requiresChannelBinding };
 }
 
-function askedMode({ mode: named, switches, check }: TlsParameters): AskedTlsMode | undefined {
-  const mode = named ?? strictest(...switches);
-  if (mode === 'disable' || check === undefined) return mode;
-  if (check !== 'no-verify') return strictest(mode, check);
-  const isNamedCheck = named?.startsWith('verify') ?? false;
-  return demandsTls(mode) && !isNamedCheck ? 'no-verify' : mode;
+interface Circumstances {
+  readonly address: Address;
+  readonly object: SslObject | undefined;
+  readonly hasAuthority: boolean;
 }
 
-function readSslOption(ssl: unknown, { dialect }: Address): { object?: SslObject; mode?: AskedTlsMode } {
+function modeOf(asked: AskedTlsMode | undefined, circumstances: Circumstances): Tls['mode'] {
+  const { address, object, hasAuthority } = circumstances;
+  const required = modeOfRequire(circumstances);
+  if (object && !demandsTls(asked)) return required;
+  switch (asked) {
+    case undefined:
+      return Object.keys(address.tls.files).length > 0 ? required : 'unsaid';
+    case 'prefer':
+      return hasAuthority ? required : 'prefer';
+    case 'no-verify':
+      return object?.rejectUnauthorized ? required : 'encrypt';
+    case 'require':
+      return required;
+    case 'on':
+      if (object?.rejectUnauthorized === false) return 'encrypt';
+      return address.isJdbc && address.dialect === 'mysql' ? modeOf('verify-ca', circumstances) : 'verify-full';
+    case 'verify-ca': {
+      // A public authority signs for anyone, so without an authority of one's own only the name proves anything.
+      const trustsAnyone = address.dialect === 'postgresql' && !hasAuthority;
+      return trustsAnyone || asksForName(object) ? 'verify-full' : 'verify-ca';
+    }
+    default:
+      return asked;
+  }
+}
+
+/** What `require` comes to, or a certificate with no mode. Each driver keeps the meaning that it gives them. */
+function modeOfRequire({ address, object, hasAuthority }: Circumstances): Tls['mode'] {
+  if (object?.rejectUnauthorized === false) return 'encrypt';
+  const isAsInPg = address.dialect === 'postgresql' && !address.tls.asInLibpq && (object || !address.isJdbc);
+  if (isAsInPg || asksForName(object)) return 'verify-full';
+  return hasAuthority || object ? 'verify-ca' : 'encrypt';
+}
+
+function asksForName(object: SslObject | undefined): boolean {
+  return Boolean(object?.verifyIdentity || object?.checkServerIdentity);
+}
+
+function askedMode({ tls: { mode: named, switches, check }, isJdbc }: Address): AskedTlsMode | undefined {
+  const mode = named ?? strictest(...switches);
+  // verifyServerCertificate=true must not lower what ssl=true checks.
+  if (mode === 'on' && check === 'verify-ca' && !isJdbc) return 'verify-full';
+  // To Java's driver, sslMode replaces verifyServerCertificate.
+  const isReplaced = isJdbc && named !== undefined && check === 'verify-ca';
+  if (mode === 'disable' || check === undefined || isReplaced) return mode;
+  if (check !== 'no-verify') return strictest(mode, check);
+  return demandsTls(mode) && !mode?.startsWith('verify') ? 'no-verify' : mode;
+}
+
+function readSslOption(ssl: unknown, { dialect }: Address): SslOption {
   if (ssl === undefined) return {};
   // pg hides the key of an object that it has seen, so a spread alone would lose it.
   if (isObject(ssl)) return { object: { ...ssl, ...(ssl.key !== undefined && { key: ssl.key as string }) } };

@@ -6,7 +6,8 @@ import { splitTableName } from '../table-name';
 
 type Ask = (sql: string, values?: readonly Bound[]) => Promise<readonly Row[]>;
 
-const UNKNOWN_TABLE = 1109;
+/** Servers differ in which of the two they give for a table that information_schema lacks. */
+const UNKNOWN_TABLE = [1109, 1146];
 
 const INSERTS_PLAINLY = `
   select count(*) from information_schema.tables t
@@ -41,7 +42,7 @@ async function listedFunctions(ask: Ask): Promise<string[]> {
     const rows = await ask('select `function` from information_schema.sql_functions');
     return rows.map(([name]) => String(name).toLowerCase());
   } catch (error) {
-    if ((error as { errno?: number }).errno === UNKNOWN_TABLE) return [];
+    if (UNKNOWN_TABLE.includes((error as { errno?: number }).errno ?? 0)) return [];
     throw error;
   }
 }

@@ -80,7 +80,7 @@ export class PostgresDriver implements Driver, PgHost {
         binary: false,
       };
       this.config = config;
-      this.searchPath = /search_path/i.test(String(source.options.options)) ? undefined : source.searchPath;
+      this.searchPath = source.searchPath;
       [first] = source.hosts;
     }
     this.startupOptions = this.config.options || process.env.PGOPTIONS || '';
