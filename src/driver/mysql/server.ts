@@ -56,14 +56,15 @@ export function textSettings(
   charset: string,
 ): string[] {
   if (!charset.startsWith('utf8mb4')) return [];
-  // init_connect and skip-character-set-client-handshake overrule what the login asked for.
-  const settings = speaksUtf8 ? [] : ['names utf8mb4'];
+
   // The collation of a narrower character set would turn some characters of a literal into "?".
   const wanted = [charset, databaseCollation, connectionCollation, 'utf8mb4_unicode_ci'].find((name) =>
     /^utf8mb4_/.test(name),
   );
-  if (!speaksUtf8 || wanted !== connectionCollation) settings.push(`collation_connection = ${escape(wanted)}`);
-  return settings;
+  // init_connect and skip-character-set-client-handshake overrule what the login asked for.
+  if (speaksUtf8 && wanted === connectionCollation) return [];
+  // With collation_connection alone, MariaDB's parameters keep the login's collation and clash with literals.
+  return [`names utf8mb4 collate ${escape(wanted)}`];
 }
 
 /** Whether it is the server that gave out a thread id `ageMs` ago, and has not been restarted since. */
