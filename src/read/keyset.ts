@@ -28,10 +28,12 @@ export class Keyset {
   constructor(rewriter: Rewriter, order: readonly OrderColumn[]) {
     this.#rewriter = rewriter;
     const nullIsLargest = rewriter.text.dialect === 'postgresql';
+    // SQLite would convert the value to the type of each arm's column, which sorting does not. A plus stops that.
+    const plus = rewriter.text.dialect === 'sqlite' && /\bunion\b/i.test(rewriter.text.sql) ? '+' : '';
     this.#columns = order.map(({ name, direction }) => {
       const descending = direction.includes('desc');
       const nullsLast = direction.includes('nulls') ? direction.includes('last') : nullIsLargest !== descending;
-      return { name, descending, nullsLast };
+      return { name: plus + name, descending, nullsLast };
     });
   }
 

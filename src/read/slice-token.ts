@@ -28,8 +28,9 @@ function digest(order: string): string {
   return createHash('sha256').update(order).digest('base64url').slice(0, 8);
 }
 
-/** JSON has no bigints and no bytes. */
+/** JSON has no bigints, no infinities and no bytes. */
 function spell(value: Bound): unknown {
+  if (value === Infinity || value === -Infinity) return { infinity: Math.sign(value) };
   if (typeof value === 'bigint') return { integer: String(value) };
   return isBytes(value) ? { bytes: Buffer.from(value).toString('base64') } : value;
 }
@@ -37,6 +38,7 @@ function spell(value: Bound): unknown {
 function read(value: unknown): Bound {
   if (!isObject(value)) return value as string | number | boolean | null;
   if (typeof value.integer === 'string' && value.integer.length <= 21) return BigInt(value.integer);
+  if (value.infinity === 1 || value.infinity === -1) return value.infinity * Infinity;
   if (typeof value.bytes === 'string') return Buffer.from(value.bytes, 'base64');
   throw new Fault('it is no value');
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { BoundCall, Call } from '../bind/call';
 import { execute } from '../execute/execute';
 import { throughPlugins } from '../execute/plugins';
@@ -65,17 +66,21 @@ class Slicer {
     const rewriter = Rewriter.of(call);
     const ordering = rewriter?.layout.ordering;
     if (!rewriter || !ordering || statement.resultMaps.length > 1) {
-      throw unsliceable(call, 'it needs one select with an ORDER BY. Put a UNION in a subquery');
+      throw unsliceable(call, 'it needs one select with an ORDER BY. Put a UNION or a DISTINCT ON in a subquery');
     }
     if (rewriter.layout.limit || rewriter.layout.offset || text.facts.locks)
       throw unsliceable(call, 'it has a LIMIT or a lock');
     const { repeatable, opaque } = sqlText(`select 1 ${orderOf(rewriter)}`, text.syntax).effects;
+    // A function of the user's own may well be steady. If it is not, the check of each slice's end says so.
     if (!repeatable && !opaque) throw unsliceable(call, 'its order changes by itself');
 
     const { columns } = await askDatabase(channel, call, rewriter.cut({ offset: 0, limit: 0 }));
     const table = orderedTable(rewriter, columns);
     if (!table)
-      throw unsliceable(call, 'its ORDER BY cannot be read. Order by columns, labels or expressions of columns');
+      throw unsliceable(
+        call,
+        'its ORDER BY cannot be read. Select each term under a label of its own, and order by those',
+      );
     const [map] = statement.resultMaps;
     const planner = hasJoins(map) ? plannerFor(channel.engine, call, map, columns) : undefined;
     return new Slicer({ channel, call, rewriter, table, columns, planner });
@@ -137,22 +142,31 @@ class Slicer {
     });
   }
 
-  /** The next slice starts after `end`, so the database has to count just these rows up to there. */
+  /**
+   * The next slice starts after `end`, so comparing has to find just these rows from `start` up to there. It finds
+   * others where rows tie, where a value changes or is rounded, and where a type sorts otherwise than it compares.
+   */
   async #problemWithEnd(
     { rows }: ResultSet,
     start: Anchor | undefined,
     end: Anchor | undefined,
   ): Promise<string | undefined> {
     if (!end) return undefined;
-    let count = 0;
+    const { rewriter, table } = this.#parts;
+    const names = table.order.map(({ name }) => name).join(', ');
+    let between: readonly Row[] = [];
+    // Rows that are NULL in the first column are bounded apart from the others.
     for (const { isNull, condition } of this.#keyset.upTo(end)) {
       const from = start
         ? this.#keyset.after(start).find((stretch) => stretch.isNull === isNull)?.condition
         : ['1 = 1'];
-      if (from) count += Number((await this.#select('count(*)', ['(', ...from, ') and ', ...condition])).rows[0][0]);
+      if (!from) continue;
+      const rest = ['(', ...from, ') and ', ...condition, ...rewriter.limit(rows.length + 1, 0)];
+      between = between.concat((await this.#select(names, rest)).rows);
     }
-    if (count === rows.length) return undefined;
-    return 'its order has a tie, or a rounded value, where a slice ends, so rows could be skipped. End its ORDER BY with something unique, such as the id';
+    const inSlice = rows.map((row) => table.order.map(({ position }) => row[position]));
+    if (areSameRows(between, inSlice)) return undefined;
+    return 'where a slice ends, its order has a tie, or a value that changes or does not sort as it compares, so rows could be skipped. End its ORDER BY with something unique, such as the id';
   }
 
   /** A parent whose rows are not all next to each other would be in several slices. */
@@ -178,6 +192,10 @@ class Slicer {
     const query = rewriter.query([...table.prefix, `select ${list} from ${PAGE_TABLE} where `, ...rest]);
     return (await execute(channel, { ...call, options: { ...call.options, useCache: false } }, query)).sets[0];
   }
+}
+
+function areSameRows(some: readonly Row[], others: readonly Row[]): boolean {
+  return isDeepStrictEqual(some.map(compositeKey).sort(), others.map(compositeKey).sort());
 }
 
 /** With placeholders that do not depend on how many come before. */

@@ -75,7 +75,7 @@ eachDatabase('slices', (db) => {
     await db.run('delete from many where id in (989, 991)');
     factory.statements.length = 0;
     expect((await factory.selectSlice('q', null, { size: 2, after: next })).items).toEqual([990, 992]);
-    expect(factory.statements.map(({ rows }) => rows)).toEqual([3, 1]);
+    expect(factory.statements.map(({ rows }) => rows)).toEqual([3, 2]);
   });
 
   test.each([
@@ -94,6 +94,39 @@ eachDatabase('slices', (db) => {
       problem,
     );
   });
+
+  const long = (last) => `concat(repeat('x', 1100), '${last}')`;
+  const UNSTEADY = db.pick({
+    mysql: [
+      ['text', [long('c'), long('b'), long('a')], 'v'],
+      ["set('write', 'read', 'admin')", ["'write'", "'read'", "'admin'"], 'v'],
+      ['int', [1, 2, 3], 'rand()'],
+    ],
+    other: [['int', [1, 2, 3], 'random()']],
+  });
+
+  test.each(UNSTEADY)('an order of %s that does not compare as it sorts is refused', async (type, values, term) => {
+    await db.tables({ odd: `id int, v ${type}` }, ...values.map((v, id) => `insert into odd values (${id}, ${v})`));
+    const factory = await db.factory(
+      `<select id="q" resultType="map">select id, ${term} as x from odd order by x, id</select>`,
+    );
+    await expectFailure(allSlices(factory, 'q', 2), 'INVALID_CALL', 'rows could be skipped');
+  });
+
+  if (db.name === 'sqlite') {
+    test.each([
+      'odd order by v, id',
+      'odd order by v desc, id',
+      '(select id, n as v from odd union all select id + 10, s from odd) order by v, id',
+    ])('infinities and mixed types keep their places in %s', async (rest) => {
+      await db.tables(
+        { odd: 'id int, v real, n int, s text' },
+        "insert into odd values (1, 9e999, 1, '10'), (2, 9e999, 2, '9'), (3, 5, 3, 'a'), (4, -9e999, 4, '0'), (5, null, 5, null)",
+      );
+      const factory = await db.factory(`<select id="q" resultType="int">select id from ${rest}</select>`);
+      expect((await allSlices(factory, 'q', 1)).flat()).toEqual(await factory.selectMany('q'));
+    });
+  }
 
   test('a token of another order is refused, and a forged one is only bound', async () => {
     const factory = await db.factory(
