@@ -37,14 +37,14 @@ export function probeTargetsNow(text: SqlText, describe: (sql: string) => Descri
 /** Yields each select to describe, and is given its columns. */
 function* askForTargets(text: SqlText): Generator<string, TargetColumns, Described> {
   const targets: (TargetColumn | undefined)[] = [];
-  for (const { prefix, source, columns: names, uses } of text.probes) {
+  for (const { prefix, source, columns: names, width, uses } of text.probes) {
     const select = (list: string): string => `${prefix}select ${list} from ${source}`;
     const all = yield select(names?.join(', ') ?? '*');
     const columns: (Column | undefined)[] = [...(all ?? [])];
     // One of them may belong to an outer query.
     if (!all && names && names.length > 1) for (const name of names) columns.push((yield select(name))?.[0]);
     // Such an insert leaves out SQLite's generated columns, so positions only count if the numbers agree.
-    if (!names && columns.length !== text.insert?.rows[0]?.cells.length) continue;
+    if (!names && columns.length !== width) continue;
     for (const { slot, column: position, isStored } of uses) {
       const column = columns[position];
       if (column) targets[slot] = { column, isStored };

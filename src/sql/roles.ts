@@ -1,24 +1,27 @@
 import { words } from '../support/words';
 import { TAKES_ANY_TYPE } from './function-names';
-import type { Outline } from './outline/nodes';
+import { allBlocks, type Outline } from './outline/nodes';
+import { pairingsIn } from './pairings';
 import { endOfName, isName, type Token } from './tokens';
 
 /**
  * What tells the database a bound value's type:
  * - `column`: it is stored in, or compared with, something that has a type;
+ * - `paired`: on PostgreSQL, it is compared with a column that is not beside it, as in `(a, b) = (?, ?)`;
  * - `arithmetic`: it is added, multiplied and so on, so its own type decides the precision;
  * - `result`: it is what a CASE, a select or a row of VALUES gives;
  * - `operand`: it stands anywhere else that its own type matters, as in a function;
  * - `untyped`: nothing does, as in `? is null`.
  */
-export type Role = 'column' | 'arithmetic' | 'result' | 'operand' | 'untyped';
+export type Role = 'column' | 'paired' | 'arithmetic' | 'result' | 'operand' | 'untyped';
 
 export const COMPARISONS = words('= <> != < > <= >= <=> like ilike between');
 const ARITHMETIC = words('+ - * / % div mod ^ & |');
 const GIVES_RESULT = words('then else select');
 
 /** By the position of the value. */
-export function rolesOf({ tokens, statements, syntax }: Outline): Role[] {
+export function rolesOf(outline: Outline): Role[] {
+  const { tokens, statements, syntax } = outline;
   const roles: Role[] = [];
   const insertedRows = statements.flatMap((statement) => (statement.kind === 'insert' ? statement.rows : []));
   for (const { start, end } of insertedRows.flatMap(({ cells }) => cells)) {
@@ -30,7 +33,16 @@ export function rolesOf({ tokens, statements, syntax }: Outline): Role[] {
     const takesColumnType = syntax.dialect === 'postgresql' && fallsBackOnItsColumn(tokens, at);
     roles[slot] ??= takesColumnType ? 'column' : roleAt(tokens, at);
   });
+  if (syntax.dialect === 'postgresql') markPaired(roles, outline);
   return roles;
+}
+
+function markPaired(roles: Role[], outline: Outline): void {
+  const isLoose = (role: Role): boolean => role === 'result' || role === 'operand';
+  if (!roles.some(isLoose)) return;
+  for (const { span } of allBlocks(outline)) {
+    for (const { slot } of pairingsIn(outline, span)) if (isLoose(roles[slot])) roles[slot] = 'paired';
+  }
 }
 
 function roleAt(tokens: readonly Token[], at: number): Role {

@@ -9,7 +9,9 @@ import {
   type Outline,
   type Span,
 } from './outline/nodes';
+import { readQuery } from './outline/query';
 import { Reader } from './outline/reader';
+import { type Meeting, pairingsIn } from './pairings';
 import { closeOf, endOfName, isName, type Token } from './tokens';
 
 /** A select that gives the columns which some bound values are stored in or compared with. It is only ever described. */
@@ -19,6 +21,8 @@ export interface Probe {
   readonly source: string;
   /** `undefined` stands for all columns of the table, as in an insert that lists none. */
   readonly columns: readonly string[] | undefined;
+  /** How many values a row of an insert has. */
+  readonly width?: number;
   readonly uses: readonly Use[];
 }
 
@@ -55,6 +59,7 @@ interface Place {
   readonly insert?: InsertBlock;
   readonly assignments?: Span;
   readonly conditions: readonly Span[];
+  readonly having?: Span;
 }
 
 /** Only that of a lone query, which is where a CTE is likely to be compared with. */
@@ -74,7 +79,8 @@ function placesIn({ tokens }: Outline, block: Block): Place[] {
     case 'query':
       return block.terms.flatMap((term) => {
         if (term.kind !== 'select') return [];
-        return { sources: bodies(term.clauses, 'from'), conditions: bodies(term.clauses, 'from', 'where') };
+        const [having] = bodies(term.clauses, 'having');
+        return { sources: bodies(term.clauses, 'from'), conditions: bodies(term.clauses, 'from', 'where'), having };
       });
     case 'change': {
       let { start } = block.target;
@@ -104,7 +110,7 @@ function assignmentsOfUpsert(tokens: readonly Token[], upsert: Span): Span {
   return reader.until(() => reader.sees('where'));
 }
 
-function probeOf(outline: Outline, { sources, insert, assignments, conditions }: Place): Omit<Probe, 'prefix'> {
+function probeOf(outline: Outline, { sources, insert, assignments, conditions, having }: Place): Omit<Probe, 'prefix'> {
   const { sql, tokens } = outline;
   const textOf = (span: Span): string => sql.slice(tokens[span.start].start, tokens[span.end - 1].end);
   const isEmpty = ({ start, end }: Span): boolean => start >= end;
@@ -116,7 +122,8 @@ function probeOf(outline: Outline, { sources, insert, assignments, conditions }:
   };
   if (sources.length === 0 || sources.some(isEmpty)) return { source: '', columns: [], uses };
 
-  for (const { cells } of insert?.rows ?? []) {
+  const rows = insert ? insertedCells(outline, insert) : [];
+  for (const cells of rows) {
     cells.forEach((cell, position) => {
       for (const slot of resultSlots(outline, cell)) {
         if (!insert?.columns) uses.push({ slot, isStored: true, column: position });
@@ -125,19 +132,33 @@ function probeOf(outline: Outline, { sources, insert, assignments, conditions }:
     });
   }
   for (const meeting of assignments ? assignedIn(outline, assignments) : []) add(meeting, true);
-  for (const span of conditions) for (const meeting of comparedIn(outline, span)) add(meeting, false);
+  for (const span of conditions) {
+    const beside = comparedIn(outline, span);
+    const slots = new Set(beside.map(({ slot }) => slot));
+    const apart = pairingsIn(outline, span).filter(({ slot }) => !slots.has(slot));
+    for (const meeting of [...beside, ...apart]) add(meeting, false);
+  }
+  for (const meeting of having ? pairingsIn(outline, having) : []) {
+    // Outside an aggregate, a name there may be a label.
+    if (['min', 'max'].includes(tokens[meeting.column.start - 2]?.keyword)) add(meeting, false);
+  }
   const columns = insert && !insert.columns ? undefined : [...positions.keys()];
-  return { source: uses.length > 0 ? sources.map(textOf).join(', ') : '', columns, uses };
+  return { source: uses.length > 0 ? sources.map(textOf).join(', ') : '', columns, width: rows[0]?.length, uses };
 }
 
-interface Meeting {
-  readonly column: Span;
-  readonly slot: number;
+/** Of each row of VALUES, or of each select that gives the rows. After a `*`, positions are not known. */
+function insertedCells({ tokens, syntax }: Outline, insert: InsertBlock): (readonly Span[])[] {
+  if (insert.source !== 'other') return insert.rows.map(({ cells }) => cells);
+  const terms = readQuery(new Reader(tokens, insert.rest, syntax.dialect))?.terms ?? [];
+  return terms.flatMap((term) =>
+    term.kind === 'select' && !term.items.some(({ end }) => tokens[end - 1]?.key === '*') ? [term.items] : [],
+  );
 }
 
 function assignedIn(outline: Outline, assignments: Span): Meeting[] {
   const { tokens, syntax } = outline;
   return new Reader(tokens, assignments, syntax.dialect).itemsIn(assignments).flatMap(({ start, end }) => {
+    if (tokens[start]?.key === '(') return pairingsIn(outline, { start, end });
     const equals = endOfName(tokens, start) + 1;
     if (tokens[equals]?.key !== '=') return [];
     return resultSlots(outline, { start: equals + 1, end }).map((slot) => ({ column: { start, end: equals }, slot }));

@@ -39,7 +39,8 @@ export function hintsFor({ roles }: SqlText, values: readonly Bound[]): Hints {
 }
 
 function oidOf(value: Bound, role: Role): number {
-  if (typeof value === 'number' && !Number.isInteger(value)) return OID.numeric;
+  // As a numeric, 4.7 would miss a REAL 4.7.
+  if (typeof value === 'number' && !Number.isInteger(value)) return role === 'paired' ? 0 : OID.numeric;
   if (typeof value === 'number' || typeof value === 'bigint') {
     if (value < 2 ** 31 && value >= -(2 ** 31)) return OID.int4;
     return value < 2 ** 63 && value >= -(2 ** 63) ? OID.int8 : OID.numeric;

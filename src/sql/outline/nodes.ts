@@ -62,6 +62,8 @@ export interface InsertBlock extends BlockBase {
   readonly source: 'values' | 'set' | 'other';
   /** The rows after VALUES, or the one row that SET gives. */
   readonly rows: readonly { readonly span: Span; readonly cells: readonly Span[] }[];
+  /** What follows its columns and rows, such as the select that gives the rows. */
+  readonly rest: Span;
   /** ON CONFLICT or ON DUPLICATE KEY UPDATE, with all that belongs to it. */
   readonly upsert: Span | undefined;
   readonly returning: Clause | undefined;

@@ -37,7 +37,7 @@ export function readInsert(reader: Reader): InsertParts | undefined {
   if (!reader.done) return undefined;
   // Only MySQL's `as new` may follow the rows. Anything else, such as UNION or LIMIT, makes them a query.
   const rowsAreAll = rest.start === rest.end || reader.tokens[rest.start].keyword === 'as';
-  const parts = { kind: 'insert', modifiers, table, columns, upsert, returning } as const;
+  const parts = { kind: 'insert', modifiers, table, columns, rest, upsert, returning } as const;
   return rowsAreAll ? { ...parts, source, rows } : { ...parts, source: 'other', rows: [] };
 }
 
