@@ -136,8 +136,10 @@ function readProperty(target: unknown, name: string, language: Language): unknow
 
 /** OGNL also takes a name for a method that has no arguments. Taking that for null could drop a condition. */
 function readAsMethod(target: unknown, name: string): unknown {
-  const property = name.startsWith('get') ? propertyOfGetter(name) : undefined;
-  if (property !== undefined) return readSettled(target, property);
+  const property = propertyOfGetter(name);
+  const value = property === undefined ? MISSING : readSettled(target, property);
+  // A Java getter is only named `is…` if it gives a boolean.
+  if (value !== MISSING && (name.startsWith('get') || typeof value === 'boolean')) return value;
   if (isObject(target) && !isPlainObject(target) && methodOf(target, name)?.length === 0) {
     throw new Fault(`"${name}" is a method of ${describeKind(target)}. Write ${name}() to call it`);
   }

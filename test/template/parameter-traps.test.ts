@@ -28,6 +28,9 @@ test('a getter is called without its brackets, and any other method is not taken
     ),
   ).toEqual(['where id = 1 where id = 1']);
   expect(render('${user.getName} ${day.getTime}', { user: { name: 'Ann' }, day: new Date(5) })).toEqual(['Ann 5']);
+  expect(render('${a.isOpen} <if test="b.isOpen == null">b</if>', { a: { open: true }, b: { open: 1 } })).toEqual([
+    'true b',
+  ]);
   await expectFailure(() => render('${filter.toSql}', { filter }), 'INVALID_PARAMETER', 'Write toSql()');
 });
 
