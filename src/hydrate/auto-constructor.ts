@@ -1,4 +1,5 @@
 import type { ResolvedSettings } from '../mapper/settings';
+import { looseName } from '../expression/members';
 import { Fault } from '../support/errors';
 import type { Class } from '../support/kinds';
 import { parameterNames, requiredParameterCount } from './classes';
@@ -106,6 +107,23 @@ export function autoConstructor(offer: Offer, settings: ResolvedSettings): AutoC
     `there is no column for ${missing.map((name) => `"${name}"`).join(', ')} in the constructor of ${type.name}. ` +
       `The columns are ${labels}. Label them after the parameters, or list the arguments in a <constructor>`,
   );
+}
+
+/** Says so if a needed argument is left out although a column has its name but for underscores. */
+export function nearMissOf(
+  { type, columns }: Offer,
+  { args, asObject, required }: AutoConstructor,
+): string | undefined {
+  if (asObject) return undefined;
+  for (const [at, name] of parameterNames(type).slice(0, required).entries()) {
+    const column = args[at]
+      ? undefined
+      : columns.find((each) => each.name !== name && looseName(each.name) === looseName(name));
+    if (!column) continue;
+    const advice = `Label the column "${column.name}" so, or turn mapUnderscoreToCamelCase on.`;
+    return `The constructor of ${type.name} gets undefined for "${name}". ${advice}`;
+  }
+  return undefined;
 }
 
 function spells(label: string, name: string, { mapUnderscoreToCamelCase }: ResolvedSettings): boolean {

@@ -2,7 +2,7 @@ import { isJoined, type Mapping, type ResultMap } from '../mapper/model';
 import { Fault } from '../support/errors';
 import type { Class } from '../support/kinds';
 import type { ResultKind } from '../values/registry';
-import { type AutoConstructor, autoConstructor, type Candidate } from './auto-constructor';
+import { type AutoConstructor, autoConstructor, type Candidate, nearMissOf } from './auto-constructor';
 import { autoMap, type AutoTarget } from './auto-mapping';
 import { blankInstance, requiredParameterCount, writableProperties } from './classes';
 import { argumentsAsProperties, constructorOf } from './constructors';
@@ -174,7 +174,11 @@ export class ObjectPlanner {
     const all = candidates('');
     const end = all.findIndex(({ cell }) => enclosingColumns.has(cell.index));
     const leading = end === -1 ? all : all.slice(0, end);
-    return autoConstructor({ type, properties, mapped, relations, columns: candidates(prefix), leading }, settings);
+    const offer = { type, properties, mapped, relations, columns: candidates(prefix), leading };
+    const found = autoConstructor(offer, settings);
+    const nearMiss = found && !(found instanceof Fault) ? nearMissOf(offer, found) : undefined;
+    if (nearMiss) this.planning.options.trap(nearMiss, map.at);
+    return found;
   }
 
   /** `args` are those of the mappings that stand in a `<constructor>`. */

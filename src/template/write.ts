@@ -178,11 +178,14 @@ class ShapeWriter {
   }
 }
 
+const PLACEHOLDER_START = /#(\{|<[\w.]+>)/;
+
 /** MyBatis would bind it, which lets text from outside choose what is read. MySQL would take it for a comment. */
 function checkHasNoPlaceholder(text: string, { formula }: SubstitutionNode, syntax: Syntax): void {
-  if (!text.includes('#{')) return;
+  if (!PLACEHOLDER_START.test(text)) return;
   new RegionScanner(syntax).feed(text, (kind, stretch) => {
-    if (kind === 'code' ? !stretch.includes('#{') : !stretch.startsWith('#{')) return;
+    const at = stretch.search(PLACEHOLDER_START);
+    if (at === -1 || (kind !== 'code' && at > 0)) return;
     const reason = `The text of \${${formula.text}} holds a #{…}, which is not bound there. Write the placeholder in the mapper itself.`;
     throw new MapperError('INVALID_PARAMETER', reason, formula.at());
   });

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Fault } from '../support/errors';
-import { isBytes, isObject } from '../support/kinds';
+import { type Bag, isBytes, isObject } from '../support/kinds';
 import { type Bound, JsonText } from './column';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
@@ -35,8 +35,7 @@ function parseExactly(text: string): unknown {
 
 /** `JSON.stringify`, except that a bigint is written as a number. */
 export function stringifyJson(value: unknown, indent?: number): string {
-  const text = JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? `${BIG}${item}` : item), indent);
-  return text.replace(MARKED, '$1');
+  return JSON.stringify(value, markBigint, indent).replace(MARKED, '$1');
 }
 
 /** The text that a value was read from, unless it has been changed since. */
@@ -47,7 +46,22 @@ export function sourceOfJson(value: unknown): string | undefined {
 
 /** The JSON to store for a value. */
 export function jsonToStore(value: unknown): string {
-  return sourceOfJson(value) ?? stringifyJson(value);
+  return sourceOfJson(value) ?? JSON.stringify(value, markToStore).replace(MARKED, '$1');
+}
+
+/** A promise would be stored as `{}`, and a lazy property that has not been loaded would be left out. */
+function markToStore(this: Bag, key: string, item: unknown): unknown {
+  const original = this[key];
+  if (isObject(original) && typeof original.then === 'function' && !original.loaded) {
+    throw new Fault(
+      `its "${key}" is a promise, or a lazy property that has not been loaded. Write an await for it first`,
+    );
+  }
+  return markBigint(key, item);
+}
+
+function markBigint(_: string, item: unknown): unknown {
+  return typeof item === 'bigint' ? `${BIG}${item}` : item;
 }
 
 /** What to send to a JSON column. Programs bind JSON that they have written themselves, so that is sent as it is. */

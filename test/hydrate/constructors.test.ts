@@ -78,6 +78,22 @@ eachDatabase('constructors', (db) => {
     expect(await factory.selectMany('q')).toEqual([new Pair(1, { id: 1, name: 'Ann' }), new Pair(3, null)]);
   });
 
+  test('an argument whose column differs in an underscore is a trap', async () => {
+    class Member {
+      constructor(userId, name) {
+        Object.assign(this, { userId, name });
+      }
+    }
+    const factory = await db.factory(
+      '<select id="q" resultType="Member">select name, id as user_id from author</select>',
+      {
+        types: { Member },
+        settings: { strict: true },
+      },
+    );
+    await expect(factory.selectMany('q')).rejects.toThrow('gets undefined for "userId"');
+  });
+
   test('the arguments of a plain object have distinct names', async () => {
     const factory = await db.factory(`
       <resultMap id="r" type="T"><constructor><arg column="id" select="titles" javaType="string[]"/><idArg column="id"/>

@@ -44,7 +44,11 @@ test.each([
   expect(render(sql, { scope: 'or 1 = 1', params: { scope: 'and mine' } })).toEqual(['and mine']);
 });
 
-test("nor does it paste one of a method's arguments", async () => {
+test.each(['#{y}', '#<y>'])('%s in pasted text is refused', async (placeholder) => {
+  await expectFailure(() => render('${x}', { x: `a = ${placeholder}`, y: 1 }), 'INVALID_PARAMETER', 'not bound there');
+});
+
+test("${params.x} does not paste one of a method's arguments", async () => {
   const factory = await factoryOn(
     'sqlite::memory:',
     '<select id="q" returns="one" params="id, scope">select #{id} ${params.scope}</select>',
@@ -169,6 +173,18 @@ eachDatabase('parameters', (db) => {
       expect(await db.column('select port_id from boat')).toEqual([7]);
     },
   );
+
+  test('a lazy property inside JSON is refused until it is loaded', async () => {
+    const factory = await db.factory(
+      `${XML}<update id="json">update boat set name = #{doc, typeHandler=json}</update>`,
+    );
+    const { port } = await factory.selectOne('boat');
+    await expectFailure(factory.update('json', { doc: { p: port } }), 'INVALID_PARAMETER', '"p" is a promise');
+    await db.run('drop table boat', 'create table boat (name varchar(30))', "insert into boat values ('')");
+    await port;
+    await factory.update('json', { doc: { p: port } });
+    expect(await db.column('select name from boat')).toEqual([expect.stringMatching(/^{"p":{"id":"?7"?}}$/)]);
+  });
 
   test('a PATCH can clear one column and leave another', async () => {
     await (await db.factory(XML)).update('patch', { name: null, port: undefined });
