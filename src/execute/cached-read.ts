@@ -11,6 +11,7 @@ import type { Transaction } from '../transaction/transaction';
 import { boundKey } from '../values/bind';
 import { readAnywhere, readPrimary } from './plain-read';
 import { isCacheable, tablesOf } from './policy';
+import { keepsState } from './record-state';
 import { onConnection } from './send';
 
 export interface Answer extends Outcome {
@@ -20,6 +21,8 @@ export interface Answer extends Outcome {
 
 export function mayUseCache(channel: Channel, { statement, options }: Call, { text }: Query): boolean {
   if (!statement.cache && !channel.cache) return false;
+  // A function of the user's own may be called for the state that it sets, so it has to run.
+  if (text.effects.opaque && keepsState(channel)) return false;
   return options.useCache !== false && !options.signal?.aborted && isCacheable(statement, text);
 }
 
@@ -28,7 +31,9 @@ export async function readCached(channel: Channel, call: Call, query: Query): Pr
   const { statement } = call;
   channel.transaction?.check();
   const tenant = tenantOf(channel.engine);
-  const key = (tenant ?? '') + cacheKey(statement.id, query.text.sql, query.values);
+  // A tenant that has not set its state yet sees other rows than one that has.
+  const owner = tenant === undefined ? '' : `${tenant}${channel.state.mayChangeRows ? '+' : '-'}`;
+  const key = owner + cacheKey(statement.id, query.text.sql, query.values);
   // Another process's write only reaches the shared cache, so what may be in that is not kept by the session.
   if (statement.cache)
     return await readThroughNamespace(channel, call, query, {

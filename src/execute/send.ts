@@ -32,7 +32,7 @@ export function send(channel: Channel, call: Call, query: Query): Promise<Outcom
     query,
     writes: mayWrite(call.statement, query.text),
     run(connection) {
-      if (!query.text.effects.portable || query.text.effects.opaque) recordState(channel, call, query.text, connection);
+      if (!query.text.effects.portable || query.text.effects.opaque) recordState(channel, query.text, connection);
       return connection.execute(query.text, query.values, { unprepared });
     },
   });

@@ -104,7 +104,7 @@ export class CursorSource {
     this.#sharesConnection ||= channel.state.needsItsConnection;
     const options = { batchSize: call.statement.fetchSize, sharesConnection: this.#sharesConnection };
     const run = async (connection: Connection): Promise<void> => {
-      recordState(this.#channel, call, call.text, connection);
+      recordState(this.#channel, call.text, connection);
       const stream = await connection.stream(call.text, call.values, options);
       this.#opened = { stream, connection };
     };

@@ -40,10 +40,12 @@ eachDatabase(
               `create view ${name}.note as select '${name}'::text as v`,
             ]),
             "create view note as select 'nobody'::text as v",
+            "create function enter_quietly(name text) returns text language sql as $$ select set_config('search_path', name || ', public', true) $$",
             "create function enter(name text) returns text language sql as $$ select set_config('search_path', name, false) $$",
           ],
           mysql: [
             "create function tenant() returns text return coalesce(@tenant, 'nobody')",
+            'create function enter_quietly(name text) returns text return @tenant := name',
             'create view note as select tenant() as v',
             'create procedure enter(name text) set @tenant = name',
           ],
@@ -63,6 +65,47 @@ eachDatabase(
       for (const session of [...sessions, ...sessions]) notes.push(await session.selectOne('note'));
       expect(notes).toEqual(['red', 'blue', 'nobody', 'red', 'blue', 'nobody']);
       expect(factory.statements.at(-1).cached).toBe(true);
+    });
+
+    test.each([false, true])(
+      'a function that is said to write no rows may still enter a tenant (cacheTenant: %p)',
+      async (isKeyed) => {
+        let tenant;
+        const entering =
+          '<select id="enter" resultType="string" affectData="false">select enter_quietly(#{tenant})</select>';
+        const factory = await db.factory([XML[0] + entering, XML[1]], {
+          cacheTenant: isKeyed ? () => tenant : undefined,
+        });
+        const notes = [];
+        for (tenant of ['red', 'blue', 'red']) {
+          await factory.transaction(async () => {
+            await factory.selectOne('enter', tenant);
+            notes.push(await factory.selectOne('note'), await factory.selectOne('raw.ask', 'select v from note'));
+          });
+        }
+        expect(notes).toEqual(['red', 'red', 'blue', 'blue', 'red', 'red']);
+      },
+    );
+
+    test('what a tenant read before it entered is not what it reads after', async () => {
+      await using session = (await db.factory(XML, { cacheTenant: () => 'red' })).openSession();
+      const read = async () => [
+        await session.selectOne('note'),
+        await session.selectOne('raw.ask', 'select v from note'),
+      ];
+      expect(await read()).toEqual(['nobody', 'nobody']);
+      await enter(session, ENTERING[0], 'red');
+      expect(await read()).toEqual(['red', 'red']);
+    });
+
+    test("a session's own cache ends when its state changes", async () => {
+      await using session = (await db.factory(XML)).openSession();
+      const notes = [];
+      for (const tenant of ['red', 'blue']) {
+        await enter(session, ENTERING[0], tenant);
+        notes.push(await session.selectOne('raw.ask', 'select v from note'));
+      }
+      expect(notes).toEqual(['red', 'blue']);
     });
 
     test('a pooled connection that kept its state does not fill it either', async () => {
