@@ -82,6 +82,8 @@ export class RedisConnection {
       // All of them, so that a node that is down stops every reader, as it stops the writers that need it.
       await Promise.all(this.#primaries.filter(({ status }) => status === 'wait').map((node) => node.connect()));
     }
+    // When its own SELECT is refused, ioredis carries on in database 0.
+    if (!isCluster(this.client) && this.client.options.db) await this.client.select(this.client.options.db);
     this.#history = await historyOf(this.#primaries);
     this.#checkedAt = performance.now();
   }

@@ -226,6 +226,9 @@ export class Pool {
       await connection.control(sql).catch((cause: unknown) => {
         throw new Error(`pool.setupSql failed: ${messageOf(cause)}`, { cause });
       });
+      // The pool would drop such a connection at once, and open the next.
+      if (connection.inTransaction)
+        throw new Error('pool.setupSql must not begin a transaction or turn autocommit off');
     }
     return connection;
   }

@@ -28,6 +28,13 @@ describeRedis('the Redis store on a server with users', () => {
       expect(inspect(error, { depth: null, showHidden: true })).not.toContain('not-this-one');
     });
 
+    test('a database that Redis refuses is an outage, and not database 0', async () => {
+      const cacheStore = open({ url: `${redis.url}/99` });
+      const factory = await factoryOn('sqlite::memory:', XML, { cacheStore });
+      expect([await factory.selectOne('one'), await factory.selectOne('one')]).toEqual([1, 1]);
+      expect([factory.queries(), factory.warnings]).toEqual([2, [expect.stringContaining('DB index')]]);
+    });
+
     test('a user without INFO gets hits, and no warning', async () => {
       const cacheStore = open({ url: asLimitedUser(redis.url) });
       const factory = await factoryOn('sqlite::memory:', XML, { cacheStore });

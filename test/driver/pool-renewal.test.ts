@@ -12,6 +12,7 @@ eachDatabase('set-up SQL', (db) => {
       '7',
     ]);
     await expectFailure(db.factory(XML, { pool: { setupSql: 'nonsense' } }), 'CONNECTION_FAILED', 'pool.setupSql');
+    await expectFailure(db.factory(XML, { pool: { setupSql: 'begin' } }), 'CONNECTION_FAILED', 'must not begin');
   });
 });
 

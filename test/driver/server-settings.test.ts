@@ -72,6 +72,17 @@ eachDatabase(
     );
   });
 
+  test('a collation does not narrow the character set, and a charset that does is a trap', async () => {
+    const factory = await factoryOn(`${url}?connectionCollation=utf8_bin`, RAW);
+    expect(await factory.selectOne('ask', "select concat(@@collation_connection, hex('🍐'))")).toBe(
+      'utf8mb4_binF09F8D90',
+    );
+    expect((await factoryOn(`${url}?charset=utf8`, RAW)).warnings).toEqual([expect.stringContaining('Use utf8mb4')]);
+    await expect(factoryOn(`${url}?charset=latin1`, RAW, { settings: { strict: true } })).rejects.toThrow(
+      'Use utf8mb4',
+    );
+  });
+
   test('no row is dropped, and COMMIT keeps the connection', async () => {
     const factory = await factoryOn(url, RAW, { pool: { size: 1 } });
     const before = await factory.transaction((session) => session.selectOne('ask', 'select connection_id()'));

@@ -107,3 +107,11 @@ test("a replica does not take the primary's place from driverOptions", () => {
   });
   expect([replica.hosts, replica.options]).toEqual([[{ host: 'replica' }], { user: 'u', database: 'shop' }]);
 });
+
+test.each([
+  'postgres://db/shop?pgbouncer=true?sslmode=require',
+  'postgres://db/shop?application_name=a?schema=app',
+  'jdbc:mysql://db/shop?characterEncoding=utf8;useSSL=true',
+])('%s is refused, since a value has swallowed a parameter', async (url) => {
+  await expectFailure(() => read(url), 'INVALID_OPTION', 'Write an & before');
+});

@@ -39,6 +39,13 @@ function readSchema(parameter: Parameter, address: Address): void {
   else throw refusal(parameter, "On MySQL a schema is a database, and the URL's path names another.");
 }
 
+/** A collation must not narrow the character set. Those of MySQL's `utf8` have twins in `utf8mb4`. */
+function readCollation(parameter: Parameter, { options, complaints }: Address): void {
+  const [, order] = /^utf8(?:mb[34])?_(\w+)$/i.exec(parameter.value) ?? [];
+  if (order) options.charset = `utf8mb4_${order}`;
+  else complaints.push(withoutEffect(parameter, 'Name a collation of utf8mb4.'));
+}
+
 export const MYSQL_PARAMETERS = readers({
   ...Object.fromEntries(PASSED_ON.map((option) => [option, passOn(option)])),
   [FIXED.join(' ')](parameter, { complaints }) {
@@ -56,7 +63,7 @@ export const MYSQL_PARAMETERS = readers({
     options.connectTimeout = /[-_]/.test(parameter.name) ? secondsAsMs(parameter) : numberOf(parameter);
   },
   'schema currentSchema': readSchema,
-  'connectionCollation collation': passOn('charset'),
+  'connectionCollation collation': readCollation,
   useCompression: flag('compress'),
   'allowPublicKeyRetrieval get-server-public-key': flag('allowPublicKeyRetrieval'),
   'enableCleartextPlugin allowCleartextPasswords': flag('enableCleartextPlugin'),

@@ -35,12 +35,18 @@ const WEIGHTY_NAMES = 'sslmode useSSL requireSSL sslaccept sslrootcert schema cu
   ' ',
 );
 
+/** As in `?pgbouncer=true?sslmode=require`, which would connect in clear text. */
+const SWALLOWED = /[?;]([\w-]{0,20}(?:ssl|tls|schema)[\w-]{0,20})=/i;
+
 /** Reads parameters into an address. Each is obeyed, refused, known to mean nothing here, or complained of. */
 export function readParameters(address: Address, parameters: readonly Parameter[]): void {
   // The ports are matched with the hosts, so those come first.
   const isPort = ({ name }: Parameter): boolean => fold(name) === 'port';
   for (const parameter of parameters.toSorted((left, right) => Number(isPort(left)) - Number(isPort(right)))) {
     const key = fold(parameter.name);
+    const swallowed = key.includes('password') ? undefined : SWALLOWED.exec(parameter.value)?.[1];
+    if (swallowed)
+      throw invalidUrl(`Write an & before "${swallowed}". It is now a part of the value of "${parameter.name}".`);
     const read = READERS[address.dialect].find((table) => table[key])?.[key];
     if (read) read(parameter, address);
     else if (!FOLDED_NO_MEANING.has(key))
