@@ -80,6 +80,7 @@ export function readDataConfig(
   };
 
   return inFile(() => {
+    if (Array.isArray(parsed)) throw new TybatisError('INVALID_OPTION', 'The file must hold an object, not an array.');
     const data = expand(parsed, false) as Bag;
     checkOptions('option', data, FILE_RULES);
     checkOptions('connection option', data.connection, CONNECTION_RULES);

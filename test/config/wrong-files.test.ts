@@ -28,6 +28,7 @@ test.each([
   ['c.json', '{ "variables": {\n  "table": null } }', 'c.json:2:3: The variable "table" is null'],
   ['c.toml', '[variables]\ntable = "a\\u0000"', 'c.toml:2:1: The variable "table" holds a control character'],
   ['c.json', '{\n"mappers": [null] }', 'c.json:2:1: "mappers" must be text'],
+  ['c.json', '[]', 'c.json: The file must hold an object'],
   ['c.ini', '[connection]\nhost = a\ndriver = postgre', 'c.ini:3:1: "driver" must be one of'],
   ['c.xml', configuration('<properties url="file://host/db.properties"/>'), 'not a file on this machine'],
   ['c.ini', '[connection]\nhunter2', 'c.ini:2:1: This is not valid INI'],
