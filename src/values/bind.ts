@@ -1,5 +1,6 @@
 import { Fault } from '../support/errors';
 import { describeKind, isBytes, isDate, isObject, isPlainObject, listOf } from '../support/kinds';
+import { boundsOf, sourceOfItem } from './array-sources';
 import { type Bound, type Convert, JsonText } from './column';
 import { narrowInteger } from './decode';
 import { copyDate, exactnessOf } from './exact-dates';
@@ -76,8 +77,11 @@ function unhandledToBound(value: unknown, registry: TypeRegistry): Bound {
   if (isDate(value)) return checked(value);
   if (isBytes(value)) return value;
   if (isPlainObject(value)) return new JsonText(jsonToStore(value));
-  const items = listOf(value)?.map((item) => toBound(item, registry));
-  if (items) return new JsonText(sourceOfJson(value) ?? `[${items.map(itemAsJson).join(',')}]`, items);
+  const list = listOf(value);
+  if (list) {
+    const items = list.map((item, at) => sourceOfItem(list, at) ?? toBound(item, registry));
+    return new JsonText(sourceOfJson(value) ?? `[${items.map(itemAsJson).join(',')}]`, items, boundsOf(list));
+  }
   const isPromise = typeof (value as PromiseLike<unknown>).then === 'function';
   throw new Fault(isPromise ? 'it is a promise. Is an await missing?' : noHandlerFor(describeKind(value)));
 }
@@ -106,5 +110,5 @@ export function boundKey(value: Bound): string {
   if (typeof value !== 'object' || value === null) return `${(typeof value).slice(0, 2)}${value};`;
   if (isDate(value)) return `d${value.getTime()}${JSON.stringify(exactnessOf(value)) ?? ''};`;
   if (isBytes(value)) return `x${value.length}:${Buffer.from(value).toString('latin1')}`;
-  return value.items ? `[${value.items.map(boundKey).join('')}]` : `j${value.text.length}:${value.text}`;
+  return value.items ? `${value.bounds}[${value.items.map(boundKey).join('')}]` : `j${value.text.length}:${value.text}`;
 }

@@ -46,7 +46,11 @@ export class JsonText {
   readonly text: string;
   readonly items: readonly Bound[] | undefined;
 
-  constructor(text: string, items?: readonly Bound[]) {
+  /** Of a PostgreSQL array that does not start at 1, such as `[0:1]=`. */
+  readonly bounds: string;
+
+  constructor(text: string, items?: readonly Bound[], bounds = '') {
+    this.bounds = bounds;
     this.text = text;
     this.items = items;
   }

@@ -1,5 +1,6 @@
 import { Fault } from '../support/errors';
 import { describeKind, isBytes, isObject } from '../support/kinds';
+import { rememberSource } from './array-sources';
 import type { Column, ColumnKind, Convert } from './column';
 import { withExactness } from './exact-dates';
 import { parseJson } from './json';
@@ -144,8 +145,12 @@ export function decoderFor(
       return (value) => (typeof value === 'string' ? Buffer.from(value) : loosely(value));
     case 'array': {
       const item = decoderFor(column, options, column.itemKind ?? 'text');
-      const convert: Convert = (value) =>
-        Array.isArray(value) ? value.map(convert) : value === null || !item ? value : item(value);
+      const convert: Convert = (value) => {
+        if (!Array.isArray(value)) return value === null || !item ? value : item(value);
+        const items = value.map(convert);
+        rememberSource(items, value, column.itemKind === 'json');
+        return items;
+      };
       return convert;
     }
     case 'unknown':

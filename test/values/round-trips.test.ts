@@ -196,6 +196,35 @@ eachDatabase('round trips', (db) => {
   }
 
   if (db.name === 'postgresql') {
+    test.each([
+      ['int[]', "'[0:1]={7,8}'"],
+      ['text[]', "'[-1:0][2:2]={{a},{b}}'"],
+      ['jsonb[]', `array['"12"', 'null', null, '0.12345678901234567890123', '"a"', '[1]']::jsonb[]`],
+    ])('the %s %s is written back as it was', async (type, literal) => {
+      await db.tables({ trip: `v ${type}` }, `insert into trip values (${literal})`);
+      const factory = await db.factory('<insert id="q">insert into trip values (#{v})</insert>');
+      await factory.insert('q', (await db.rows('select v from trip'))[0]);
+      expect(await db.column('select count(*) from trip group by v::text')).toEqual([2]);
+    });
+
+    test('an item of JSON that was changed is stored as it now is, and so is an array that has grown', async () => {
+      await db.tables({ trip: 'v jsonb[], n int[]' }, `insert into trip values (array['null'::jsonb], '[0:0]={7}')`);
+      const [row] = await db.rows('select * from trip');
+      row.v[0] = 5;
+      row.n.push(8);
+      await (await db.factory('<update id="q">update trip set v = #{v}, n = #{n}</update>')).update('q', row);
+      expect(await db.column('select concat(v, n) from trip')).toEqual(['{5}{7,8}']);
+    });
+
+    test('JSON whose column cannot be told gets advice that works', async () => {
+      await db.tables({ trip: 'v jsonb' });
+      const factory = await db.factory(`<insert id="bare">insert into trip select #{v}</insert>
+        <insert id="told">insert into trip select #{v}::jsonb</insert>`);
+      await expectFailure(factory.insert('bare', { v: true }), 'DATABASE_ERROR', 'give its type');
+      await factory.insert('told', { v: true });
+      expect(await db.column('select v from trip')).toEqual([true]);
+    });
+
     test('an array of boxes is cut at its semicolons, and bound back', async () => {
       await db.tables({ trip: 'v box[]' });
       const v = ['(1,1),(0,0)', '(3,3),(2,2)'];

@@ -1,6 +1,7 @@
 import type { Client, FieldDef, QueryArrayConfig, QueryArrayResult } from 'pg';
 import type { SqlText } from '../../sql/sql-text';
 import type { Syntax } from '../../sql/syntax';
+import { rememberBounds } from '../../values/array-sources';
 import type { Bound, Column, ResultSet } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type {
@@ -124,7 +125,12 @@ export class PgConnection implements Connection {
       if (columns[at].kind !== 'array') continue;
       const { item = 0, delimiter } = this.host.catalog.typeOf(fields[at].dataTypeID) ?? {};
       const parse = getTypeParser(item);
-      for (const row of rows) if (row[at] !== null) row[at] = this.host.parseArray(row[at] as string, parse, delimiter);
+      for (const row of rows) {
+        const written = row[at] as string | null;
+        if (written === null) continue;
+        row[at] = this.host.parseArray(written, parse, delimiter);
+        rememberBounds(row[at] as unknown[], written);
+      }
     }
     return { sets: [{ columns, rows }], affected: rowCount ?? 0 };
   }

@@ -74,10 +74,10 @@ export function encodeParameters(
     const type = types[slot];
     if (type?.kind === 'json') return boundAsJson(value);
     if (isBytes(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
-    const items = value instanceof JsonText ? value.items : undefined;
-    if (items && type?.itemKind === 'json') return jsonArrayText(items);
-    if (items && !items.some(holdsObject)) return arrayText(items, type?.delimiter ?? ',', zone);
     if (!(value instanceof JsonText)) return scalarText(value, zone);
+    const { items, bounds } = value;
+    if (items && type?.itemKind === 'json') return bounds + jsonArrayText(items);
+    if (items && !items.some(holdsObject)) return bounds + arrayText(items, type?.delimiter ?? ',', zone);
     // Only whether it is null can matter there.
     if ((roles[slot] ?? 'untyped') === 'untyped') return value.text;
     throw new UnboundValue(slot, value);
