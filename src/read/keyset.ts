@@ -20,7 +20,7 @@ interface KeyColumn {
   readonly nullsLast: boolean;
 }
 
-/** Conditions for the rows before or after a place in an order. */
+/** Conditions for the rows before or after a place in an order. A number in one stands for a bound value. */
 export class Keyset {
   readonly #rewriter: Rewriter;
   readonly #columns: readonly KeyColumn[];
@@ -69,7 +69,7 @@ export class Keyset {
     return nullsLast ? [values, { isNull: true, condition: [`${name} is null`] }] : [values];
   }
 
-  /** Past the value in this column, or equal to it where `onTie` holds. */
+  /** `a > ? or a = ? and (onTie)`: past the value in this column, or equal to it. Its caller puts it in brackets. */
   #beyond({ name, descending, nullsLast }: KeyColumn, value: Bound, onTie: SqlFragment): SqlFragment {
     if (value === null) return [`${nullsLast ? '' : `${name} is not null or `}${name} is null and (`, ...onTie, ')'];
     const bind = (): number => this.#rewriter.bind(value);
