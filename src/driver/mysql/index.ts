@@ -57,7 +57,6 @@ export class MysqlDriver implements Driver, MysqlHost {
   private readonly source: Source;
   /** The character set or collation that was asked for. Empty when a pool of the user's or a number decides. */
   private readonly charset: string;
-  private readonly narrowCharset: string | undefined;
   private readonly ownersConfig = new WeakMap<NativeConnection, NativeConnection['config']>();
   private readonly servers = new WeakMap<NativeConnection, { server: Server; since: number }>();
 
@@ -79,8 +78,6 @@ export class MysqlDriver implements Driver, MysqlHost {
       this.source = { login: new Login(options, source.tls), hosts };
       this.maxStatements = Number(options.maxPreparedStatements) || 128;
       this.charset = options.charsetNumber ? '' : String(options.charset ?? 'utf8mb4').toLowerCase();
-      // It is still obeyed, since text that was stored through it may only read right through it.
-      if (this.charset && !this.charset.startsWith('utf8mb4')) this.narrowCharset = this.charset;
       this.target = targetOf({ ...options, ...source.hosts[0] });
     }
   }
@@ -90,9 +87,10 @@ export class MysqlDriver implements Driver, MysqlHost {
   }
 
   async connect(): Promise<Connection> {
-    const { source, narrowCharset } = this;
-    if (narrowCharset)
-      this.complain(`The charset "${narrowCharset}" damages the characters that it lacks. Use utf8mb4.`);
+    const { source, charset } = this;
+    // It is still obeyed, since text that was stored through it may only read right through it.
+    if (charset && !charset.startsWith('utf8mb4'))
+      this.complain(`The charset "${charset}" damages the characters that it lacks. Use utf8mb4.`);
     if ('pool' in source) return (await this.setUp(await this.borrow(source.pool))).connection;
     return await source.hosts.connect(async (endpoint) => this.setUp(await source.login.open({ ...endpoint })));
   }
