@@ -1,4 +1,5 @@
 import { wallClockTime } from '../../values/zone';
+import { asciiText, isAscii, SHORT_ROW } from '../bytes';
 import { type Field, UNSIGNED } from './columns';
 import type { Packet } from './native';
 
@@ -40,8 +41,6 @@ const OTHERS: Record<number, Wire | undefined> = {
   245: Wire.Text,
 };
 const STRINGS = [15, 16, 247, 248, 249, 250, 251, 252, 253, 254];
-/** Up to this size a row is turned into text once, and its ASCII values are cut from that. */
-const SHORT_ROW = 400;
 
 function wireOf({ columnType, flags, encoding, extendedFormat }: Field): Wire | undefined {
   const integer = INTEGERS[columnType];
@@ -89,7 +88,7 @@ export function rowParserFor(fields: readonly Field[]): RowParser | undefined {
         if (wire === Wire.Text) {
           const cut = end - offset <= SHORT_ROW && isAscii(buffer, at, at + length);
           row[index] = cut
-            ? (text ??= (buffer as Sliceable).latin1Slice(offset, end)).slice(at - offset, at - offset + length)
+            ? (text ??= asciiText(buffer, offset, end)).slice(at - offset, at - offset + length)
             : buffer.toString('utf8', at, at + length);
         } else
           row[index] =
@@ -101,19 +100,10 @@ export function rowParserFor(fields: readonly Field[]): RowParser | undefined {
   };
 }
 
-/** What `toString('latin1')` calls, after checks that cost as much again. */
-type Sliceable = Buffer & { latin1Slice(start: number, end: number): string };
-
 const WIDTHS = [1, 1, 2, 2, 4, 4, 8, 8, 4, 8];
 
 const int32 = (buffer: Buffer, at: number): number =>
   buffer[at] | (buffer[at + 1] << 8) | (buffer[at + 2] << 16) | (buffer[at + 3] << 24);
-
-function isAscii(buffer: Buffer, start: number, end: number): boolean {
-  let bits = 0;
-  for (let at = start; at < end; at++) bits |= buffer[at];
-  return bits < 0x80;
-}
 
 function numberAt(buffer: Buffer, at: number, wire: Wire): number | string {
   if (wire === Wire.Double) return buffer.readDoubleLE(at);
