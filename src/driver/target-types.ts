@@ -13,6 +13,9 @@ const EXACT_IN_FLOAT = 2 ** 24;
 export class TargetTypes<T> {
   #known = new WeakMap<SqlText, { expires: number; byVariant: Map<string, T> }>();
 
+  /** Goes up with each `clear`. */
+  version = 0;
+
   /** `variant` tells apart the uses of one text whose types may differ. */
   get(text: SqlText, variant = ''): T | undefined {
     const known = this.#known.get(text);
@@ -29,6 +32,7 @@ export class TargetTypes<T> {
 
   clear(): void {
     this.#known = new WeakMap();
+    this.version++;
   }
 }
 

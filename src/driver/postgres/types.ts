@@ -45,6 +45,27 @@ export const BUILT_IN_TYPES: ReadonlyMap<number, PgType> = new Map(
   ).map(([oid, typeName, kind]) => [oid, { typeName, kind }]),
 );
 
+/** The type of an array of each of the commonest types. */
+export const ARRAY_TYPES: ReadonlyMap<number, number> = new Map([
+  [16, 1000],
+  [20, 1016],
+  [21, 1005],
+  [23, 1007],
+  [25, 1009],
+  [114, 199],
+  [700, 1021],
+  [701, 1022],
+  [1042, 1014],
+  [1043, 1015],
+  [1082, 1182],
+  [1114, 1115],
+  [1184, 1185],
+  [1700, 1231],
+  [2950, 2951],
+  [3802, 3807],
+]);
+export const ITEM_TYPES: ReadonlyMap<number, number> = new Map([...ARRAY_TYPES].map(([item, array]) => [array, item]));
+
 type Parse = (text: string) => unknown;
 
 const asText: Parse = (text) => text;
