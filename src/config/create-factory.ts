@@ -102,14 +102,14 @@ export async function createSessionFactory(options: FactoryOptions): Promise<Ses
 }
 
 export function driverContextOf(
-  { timezone, strict }: Required<Pick<Settings, 'timezone' | 'strict'>>,
+  { timezone, strict, namedStatements }: Required<Pick<Settings, 'timezone' | 'strict' | 'namedStatements'>>,
   warnOnce: (message: string) => void,
 ): DriverContext {
   const complain = (message: string): void => {
     if (strict) throw new TybatisError('INVALID_OPTION', `${message} settings.strict makes this an error.`);
     warnOnce(message);
   };
-  return { zone: new Zone(timezone), complain };
+  return { zone: new Zone(timezone), namedStatements, complain };
 }
 
 export function driverOf({ ownPool, address }: Setup, context: DriverContext): Driver {

@@ -54,7 +54,7 @@ export interface StreamOptions {
 }
 
 export interface ExecuteOptions {
-  /** Asks for the text protocol, where there is one. */
+  /** Asks that the server does not keep the statement. MySQL then uses its text protocol, unless there are values. */
   readonly unprepared?: boolean;
 }
 
@@ -67,6 +67,12 @@ export interface Connection {
   /** Whether a procedure's OUT values come back. */
   readonly givesOutValues?: boolean;
   execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome>;
+  /** Whether `executeEach` certainly does with this write what running it for each row would. */
+  mayRepeat?(text: SqlText): Promise<boolean>;
+  /** Runs a write for each row of values until one fails, inside a transaction. It gives the sum of the rows matched. */
+  executeEach?(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number>;
+  /** A faster way than one insert of many rows. `undefined` means that there is none, and nothing was written. */
+  insertInBulk?(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number | undefined>;
   /** Other statements may run while a stream is open; where the database cannot do that, its rest is read into memory. */
   stream(text: SqlText, values: readonly Bound[], options: StreamOptions): Promise<RowStream>;
   /** Prepares a statement and does not run it. */
@@ -81,6 +87,10 @@ export interface Connection {
   /** Asks the server how it reads SQL, and which functions it has. */
   readSyntax(): Promise<Syntax>;
   begin(mode: TransactionMode): Promise<void>;
+  /** Has BEGIN travel with the next statement, where the server would skip that if BEGIN failed. */
+  beginWithNext?(mode: TransactionMode): void;
+  /** The server has not answered such a BEGIN. */
+  readonly awaitsBegin?: boolean;
   /** Runs COMMIT, ROLLBACK or a savepoint command. */
   control(sql: string): Promise<void>;
   /** After a statement failed in a transaction: can the transaction go on, can a savepoint still save it, or is it gone? */

@@ -11,6 +11,8 @@ import { SqliteDriver } from './sqlite';
 
 export interface DriverContext {
   readonly zone: Zone;
+  /** The setting of that name. */
+  readonly namedStatements?: boolean;
   /** Warns once, or throws under `settings.strict`. */
   complain(message: string): void;
 }
@@ -20,7 +22,7 @@ export function driverFor(destination: Destination, context: DriverContext): Dri
     case 'mysql':
       return new MysqlDriver(destination, context.zone, context.complain);
     case 'postgresql':
-      return new PostgresDriver(destination, context.zone);
+      return new PostgresDriver(destination, context.zone, context.namedStatements ?? true);
     case 'sqlite':
       return new SqliteDriver(destination, context.zone);
   }
@@ -31,10 +33,10 @@ export function isDriverPool(pool: unknown): boolean {
 }
 
 /** For a mysql2 pool, with callbacks or promises, or a pg pool. */
-export function driverForPool(pool: object, { zone, complain }: DriverContext): Driver {
+export function driverForPool(pool: object, { zone, complain, namedStatements = true }: DriverContext): Driver {
   if ('getConnection' in pool)
     return new MysqlDriver(('pool' in pool ? pool.pool : pool) as NativePool, zone, complain);
-  if ('totalCount' in pool) return new PostgresDriver(pool as PgPool, zone);
+  if ('totalCount' in pool) return new PostgresDriver(pool as PgPool, zone, namedStatements);
   throw new TybatisError(
     'INVALID_OPTION',
     '"pool" takes pool options, a mysql2 pool or a pg Pool, and not a single connection.',

@@ -82,6 +82,11 @@ export interface Settings {
    */
   maxRows?: number;
   /**
+   * Lets PostgreSQL keep statements parsed and planned. With `false`, it plans each call for its own values.
+   * @defaultValue `true`
+   */
+  namedStatements?: boolean;
+  /**
    * Makes `<foreach>` take a null collection as an empty one, instead of failing.
    * @defaultValue `false`
    */
@@ -143,6 +148,7 @@ const DEFAULTS: ResolvedSettings = {
   localCacheScope: 'SESSION',
   mapUnderscoreToCamelCase: false,
   maxRows: 0,
+  namedStatements: true,
   nullableOnForEach: false,
   returnInstanceForEmptyRow: false,
   safeRowBoundsEnabled: false,

@@ -3,6 +3,7 @@ import type { FunctionCall } from './calls';
 import { isLocalWord } from './effects';
 import { placeholdersIn, rangeOf, type TextRange } from './fragments';
 import { hasExecutableComment, type InsertBlock, type Outline, type Span } from './outline/nodes';
+import type { Syntax } from './syntax';
 import { endOfName, isName, nameOf, type Token } from './tokens';
 
 /** One value of an inserted row: the position of a bound value, NULL or DEFAULT, or any other expression. */
@@ -31,6 +32,8 @@ export interface InsertLayout {
 
 export interface RepeatableRow {
   readonly range: TextRange;
+  /** Where its VALUES starts. */
+  readonly keywordAt: number;
   /** The functions that have to be pure for that. */
   readonly calls: readonly (string | undefined)[];
 }
@@ -85,9 +88,25 @@ function repeatableRowOf(
   if (block.source !== 'values' || block.rows.length !== 1 || nested.size > 0) return undefined;
   const [{ span }] = block.rows;
   if (span.end !== block.span.end || hasExecutableComment(outline)) return undefined;
-  const usesConnection = (token: Token): boolean => token.key === '@' || token.key === 'for' || isLocalWord(token);
   if (tokens.slice(span.start, span.end).some(usesConnection)) return undefined;
+  return {
+    range: rangeOf(tokens, span),
+    keywordAt: tokens[span.start - 1].start,
+    calls: callsThatMustBePure(tokens, calls),
+  };
+}
+
+export function usesConnection(token: Token): boolean {
+  return token.key === '@' || token.key === 'for' || isLocalWord(token);
+}
+
+export function callsThatMustBePure(tokens: readonly Token[], calls: readonly FunctionCall[]): (string | undefined)[] {
   const fitsAnyRow = ({ name, at }: FunctionCall): boolean =>
     FIT_FOR_ANY_ROW.has(name ?? '') && tokens[at + 2]?.key === ')';
-  return { range: rangeOf(tokens, span), calls: calls.filter((call) => !fitsAnyRow(call)).map(({ name }) => name) };
+  return calls.filter((call) => !fitsAnyRow(call)).map(({ name }) => name);
+}
+
+/** Any other function may read the table, or answer once for the whole statement. */
+export function arePure(calls: readonly (string | undefined)[], { functions }: Syntax): boolean {
+  return calls.every((name) => name !== undefined && functions.kindOf(name) === 'pure');
 }

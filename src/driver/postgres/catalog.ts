@@ -1,12 +1,12 @@
-import type { FieldDef } from 'pg';
 import type { Column } from '../../values/column';
 import type { DescribedColumn, TableColumn } from '../driver';
 import type { ParameterTypes } from './encode';
+import type { Field } from './rows';
 import { BIT_OID, BUILT_IN_TYPES, type PgType } from './types';
 
 export type Ask = (sql: string, values: readonly unknown[]) => Promise<unknown[][]>;
 
-type TypedField = Pick<FieldDef, 'name' | 'dataTypeID' | 'dataTypeModifier'>;
+type TypedField = Pick<Field, 'name' | 'dataTypeID' | 'dataTypeModifier'>;
 
 const TABLE_COLUMNS = `
   select a.attname, case t.typtype when 'd' then t.typbasetype else t.oid end, a.atttypmod, a.attnotnull,
@@ -103,7 +103,7 @@ export class PgCatalog {
   }
 
   async describe(
-    fields: readonly FieldDef[],
+    fields: readonly Field[],
     aliases: ReadonlyMap<string, string> | undefined,
     ask: Ask,
   ): Promise<DescribedColumn[]> {

@@ -1,4 +1,3 @@
-import type { Client, FieldDef, QueryArrayConfig, QueryArrayResult } from 'pg';
 import type { SqlText } from '../../sql/sql-text';
 import type { Syntax } from '../../sql/syntax';
 import { rememberBounds } from '../../values/array-sources';
@@ -7,6 +6,7 @@ import type { Zone } from '../../values/zone';
 import type {
   Connection,
   DescribedColumn,
+  ExecuteOptions,
   Outcome,
   RowStream,
   StreamOptions,
@@ -14,125 +14,161 @@ import type {
   TransactionMode,
 } from '../driver';
 import { dependOnTargets, type TargetTypes } from '../target-types';
+import { asColumnArrays } from './bulk';
 import type { Ask, PgCatalog } from './catalog';
 import { encodeParameters, type Hints, hintsFor, hintsWithFractions, NO_HINTS, type ParameterTypes } from './encode';
+import { type Reply, type Result, rowCountOf } from './exchange';
 import { readPostgresSyntax } from './functions';
+import type { Field, RowLayout } from './rows';
+import { type Encoded, Sender } from './sender';
 import { getTypeParser } from './types';
+import type { Wire } from './wire';
 
 export interface PgHost {
   readonly zone: Zone;
   readonly catalog: PgCatalog;
   readonly targetTypes: TargetTypes<ParameterTypes>;
+  /** The setting of that name. */
+  readonly namedStatements: boolean;
   parseArray(text: string, item: (text: string) => unknown, delimiter?: string): unknown;
-  cancel(client: Client): Promise<void>;
 }
 
-/** How a client is ended, or given back to the pool that it was borrowed from. */
-export interface Disposal {
+/** What is done through pg's client: it is ended, or given back to the pool that it was borrowed from. */
+export interface ClientControl {
+  readonly isBorrowed: boolean;
+  cancel(): Promise<void>;
   close(): Promise<void>;
   destroy(): void;
 }
 
 interface KnownColumns {
-  readonly fields: readonly FieldDef[];
+  readonly fields: readonly Field[];
   readonly columns: readonly Column[];
 }
 
 const knownColumns = new WeakMap<SqlText, KnownColumns>();
 const NO_SETS: readonly ResultSet[] = [];
+const NO_TYPES: ParameterTypes = [];
+const NO_VALUES = { parameters: [], hints: NO_HINTS };
 
 export class PgConnection implements Connection {
-  broken = false;
-  private status = 'I';
+  private readonly sender: Sender;
   private cursors = 0;
 
   constructor(
-    private readonly client: Client,
+    private readonly wire: Wire,
     private readonly host: PgHost,
-    private readonly disposal: Disposal,
+    private readonly client: ClientControl,
   ) {
-    // Without a listener, a lost connection is an uncaught exception.
-    client.on('error', this.onLoss).on('end', this.onLoss);
-    client.connection.prependListener('readyForQuery', this.onReady);
+    this.sender = new Sender(wire, host.targetTypes);
   }
 
-  private readonly onLoss = (): void => void (this.broken = true);
-  private readonly onReady = ({ status }: { status: string }): void => void (this.status = status);
+  /** Called once pg has set the session up. Behind a pooler, a named statement would be on another connection. */
+  start({ isDirect }: { isDirect: boolean }): void {
+    this.wire.attach();
+    if (isDirect && this.host.namedStatements) this.sender.useNames();
+  }
+
+  get broken(): boolean {
+    return this.wire.broken;
+  }
 
   get inTransaction(): boolean {
-    return this.status !== 'I';
+    return this.sender.inTransaction;
   }
 
-  execute(text: SqlText, values: readonly Bound[]): Promise<Outcome> {
-    return this.sendBound(text.sql, text, values).then((result) => this.outcomeOf(result, text));
+  get awaitsBegin(): boolean {
+    return this.sender.awaitsBegin;
   }
 
-  /** `sql` is that of `text`, or has it inside. */
-  private sendBound(sql: string, text: SqlText, values: readonly Bound[]): Promise<QueryArrayResult> {
+  async execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome> {
+    const encoded = this.encodeNow(text, values) ?? (await this.encode(text, values));
+    const { sender } = this;
+    const reply = await (options?.unprepared ? sender.runUnnamed(text.sql, encoded) : sender.run(text, encoded));
+    return this.outcomeOf(reply, this.knownColumnsOf(reply, text) ?? (await this.learnColumns(reply, text)));
+  }
+
+  async executeEach(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number> {
+    const runs: Encoded[] = [];
+    for (const values of rows) runs.push(this.encodeNow(text, values) ?? (await this.encode(text, values)));
+    const { results } = await this.sender.runEach(text.sql, runs, { replans: !this.host.namedStatements });
+    return results.reduce((sum, result) => sum + rowCountOf(result), 0);
+  }
+
+  async insertInBulk(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number | undefined> {
+    // Asked each time, inside the transaction, whose lock then keeps the table as it is.
+    const { parameterTypes } = await this.sender.describe(text.sql, NO_HINTS);
+    const insert = asColumnArrays(text, rows, { oids: parameterTypes, zone: this.host.zone });
+    return insert && rowCountOf(lastResultOf(await this.sender.runUnnamed(insert.sql, insert)));
+  }
+
+  /** `undefined` when the server first has to be asked what the values meet. */
+  private encodeNow(text: SqlText, values: readonly Bound[]): Encoded | undefined {
     const hints = hintsFor(text, values);
-    const send = async (types: ParameterTypes): Promise<QueryArrayResult> => {
-      const encoded = encodeParameters(text, values, { types, zone: this.host.zone });
-      return await this.send(sql, encoded, hintsWithFractions(hints, values, types));
-    };
-    const known = dependOnTargets(values) ? this.host.targetTypes.get(text, hints.join()) : [];
-    return known ? send(known) : this.learnParameterTypes(text, hints).then(send);
+    const types = dependOnTargets(values) ? this.host.targetTypes.get(text, hints.join()) : NO_TYPES;
+    return types && this.encodeFor(text, values, { hints, types });
   }
 
-  private async learnParameterTypes(text: SqlText, hints: Hints): Promise<ParameterTypes> {
-    const { parameters } = await this.describeSql(text.sql, hints);
-    return this.host.targetTypes.set(text, await this.host.catalog.parameterTypes(parameters, this.ask), hints.join());
+  private async encode(text: SqlText, values: readonly Bound[]): Promise<Encoded> {
+    const hints = hintsFor(text, values);
+    const { parameterTypes } = await this.sender.describe(text.sql, hints);
+    const types = await this.host.catalog.parameterTypes(parameterTypes, this.ask);
+    return this.encodeFor(text, values, { hints, types: this.host.targetTypes.set(text, types, hints.join()) });
   }
 
-  /** Unnamed, since a named statement keeps failing after its table changes. The extended protocol refuses a second statement. */
-  private send(text: string, values: readonly unknown[] = [], hints: Hints = NO_HINTS): Promise<QueryArrayResult> {
-    // pg reads one option both as the parameters' types and as the source of parsers.
-    const types = Object.assign([...hints], { getTypeParser });
-    return new Promise((resolve, reject) => {
-      const config = { text, values, types, rowMode: 'array', queryMode: 'extended' } as unknown as QueryArrayConfig;
-      this.client.query(config, (error, result) => {
-        if (!error) return resolve(result);
-        if (isFatal(error)) this.broken = true;
-        reject(error);
-      });
-    });
+  private encodeFor(
+    text: SqlText,
+    values: readonly Bound[],
+    { hints, types }: { hints: Hints; types: ParameterTypes },
+  ): Encoded {
+    const parameters = encodeParameters(text, values, { types, zone: this.host.zone });
+    return { values, parameters, hints: hintsWithFractions(hints, values, types) };
   }
 
-  private readonly ask: Ask = async (sql, values) => (await this.send(sql, values)).rows;
+  private send(sql: string): Promise<Reply> {
+    return this.sender.runUnnamed(sql, NO_VALUES);
+  }
 
-  private outcomeOf(result: QueryArrayResult, text: SqlText): Outcome | Promise<Outcome> {
-    const { fields, rowCount } = result;
-    if (fields.length === 0) return { sets: NO_SETS, affected: rowCount ?? 0 };
+  private readonly ask: Ask = async (sql, values = []) => {
+    // Its arrays hold only OIDs.
+    const parameters = values.map((value) => (Array.isArray(value) ? `{${value.join()}}` : String(value)));
+    return lastResultOf(await this.sender.runUnnamed(sql, { parameters, hints: NO_HINTS })).rows;
+  };
+
+  private knownColumnsOf({ layout }: Reply, text: SqlText): readonly Column[] | undefined {
+    if (!layout) return [];
+    const known = knownColumns.get(text);
+    return known && sameFields(known.fields, layout.fields) ? known.columns : undefined;
+  }
+
+  private async learnColumns({ layout }: Reply, text: SqlText): Promise<readonly Column[]> {
+    const fields = layout?.fields ?? [];
     const { catalog } = this.host;
-    let known = knownColumns.get(text);
-    if (!known || !sameFields(known.fields, fields)) {
-      if (!catalog.knows(fields))
-        return catalog.learn(fields, this.ask).then(() =>
-          this.finish(
-            result,
-            fields.map((field) => catalog.columnOf(field, text.aliases)),
-          ),
-        );
-      knownColumns.set(
-        text,
-        (known = { fields, columns: fields.map((field) => catalog.columnOf(field, text.aliases)) }),
-      );
-    }
-    return this.finish(result, known.columns);
+    await catalog.learn(fields, this.ask);
+    const columns = fields.map((field) => catalog.columnOf(field, text.aliases));
+    knownColumns.set(text, { fields, columns });
+    return columns;
   }
 
-  private finish({ fields, rows, rowCount }: QueryArrayResult, columns: readonly Column[]): Outcome {
+  private outcomeOf(reply: Reply, columns: readonly Column[]): Outcome {
+    const result = lastResultOf(reply);
+    const affected = rowCountOf(result);
+    if (columns.length === 0) return { sets: NO_SETS, affected };
     for (let at = 0; at < columns.length; at++) {
-      if (columns[at].kind !== 'array') continue;
-      const { item = 0, delimiter } = this.host.catalog.typeOf(fields[at].dataTypeID) ?? {};
-      const parse = getTypeParser(item);
-      for (const row of rows) {
-        const written = row[at] as string | null;
-        if (written === null) continue;
-        row[at] = this.host.parseArray(written, parse, delimiter);
-        rememberBounds(row[at] as unknown[], written);
-      }
+      if (columns[at].kind === 'array') this.parseArrays(result.rows, at, (reply.layout as RowLayout).fields[at]);
     }
-    return { sets: [{ columns, rows }], affected: rowCount ?? 0 };
+    return { sets: [{ columns, rows: result.rows }], affected };
+  }
+
+  private parseArrays(rows: unknown[][], at: number, { dataTypeID }: Field): void {
+    const { item = 0, delimiter } = this.host.catalog.typeOf(dataTypeID) ?? {};
+    const parse = getTypeParser(item);
+    for (const row of rows) {
+      const written = row[at] as string | null;
+      if (written === null) continue;
+      row[at] = this.host.parseArray(written, parse, delimiter);
+      rememberBounds(row[at] as unknown[], written);
+    }
   }
 
   async stream(
@@ -145,54 +181,33 @@ export class PgConnection implements Connection {
     const isHeld = sharesConnection && !this.inTransaction;
     const ownTransaction = !this.inTransaction && !isHeld;
     const close = async (): Promise<void> => {
-      if (!this.broken && (ownTransaction || isHeld || this.status === 'T'))
-        await this.send(ownTransaction ? 'commit' : `close ${name}`);
+      const isOpen = ownTransaction || isHeld || (this.inTransaction && !this.wire.inFailedTransaction);
+      if (!this.broken && isOpen) await this.send(ownTransaction ? 'commit' : `close ${name}`);
     };
     if (ownTransaction) await this.send('begin');
     try {
-      await this.sendBound(
+      await this.sender.runUnnamed(
         `declare ${name} no scroll cursor ${isHeld ? 'with hold ' : ''}for ${text.sql}`,
-        text,
-        values,
+        this.encodeNow(text, values) ?? (await this.encode(text, values)),
       );
     } catch (error) {
       if (ownTransaction) await close().catch(() => this.destroy());
       throw error;
     }
     const next = async (): Promise<ResultSet | undefined> => {
-      const [set] = (await this.outcomeOf(await this.send(`fetch ${batchSize} from ${name}`), text)).sets;
+      const reply = await this.send(`fetch ${batchSize} from ${name}`);
+      const [set] = this.outcomeOf(
+        reply,
+        this.knownColumnsOf(reply, text) ?? (await this.learnColumns(reply, text)),
+      ).sets;
       return set?.rows.length ? set : undefined;
     };
     return { next, close };
   }
 
   async describe(text: SqlText, values: readonly Bound[]): Promise<DescribedColumn[]> {
-    const { fields } = await this.describeSql(text.sql, hintsFor(text, values));
-    return this.host.catalog.describe(fields, text.aliases, this.ask);
-  }
-
-  private describeSql(sql: string, hints: Hints): Promise<{ fields: FieldDef[]; parameters: number[] }> {
-    const wire = this.client.connection;
-    const described = { fields: [] as FieldDef[], parameters: [] as number[] };
-    const onParameters = ({ dataTypeIDs }: { dataTypeIDs: number[] }): void =>
-      void (described.parameters = dataTypeIDs);
-    // The client does not pass this message on.
-    wire.once('parameterDescription', onParameters);
-    return new Promise<typeof described>((resolve, reject) => {
-      this.client.query({
-        submit() {
-          wire.parse({ name: '', text: sql, types: hints as unknown as string[] }, true);
-          wire.describe({ type: 'S', name: '' }, true);
-          wire.sync();
-        },
-        handleRowDescription: (message: { fields: FieldDef[] }) => (described.fields = message.fields),
-        handleError: (error: unknown) => {
-          if (isFatal(error)) this.broken = true;
-          reject(error);
-        },
-        handleReadyForQuery: () => resolve(described),
-      });
-    }).finally(() => wire.off('parameterDescription', onParameters));
+    const { layout } = await this.sender.describe(text.sql, hintsFor(text, values));
+    return this.host.catalog.describe(layout?.fields ?? [], text.aliases, this.ask);
   }
 
   tableColumns(table: string): Promise<TableColumn[]> {
@@ -203,27 +218,30 @@ export class PgConnection implements Connection {
     return this.host.catalog.insertsPlainly(table, this.ask);
   }
 
+  /** The server skips all that follows a failure. */
+  async mayRepeat(): Promise<boolean> {
+    return true;
+  }
+
   readSyntax(): Promise<Syntax> {
     return readPostgresSyntax(this.ask);
   }
 
-  begin({ isolation, readOnly }: TransactionMode): Promise<void> {
-    return this.control(`begin${isolation ? ` isolation level ${isolation}` : ''}${readOnly ? ' read only' : ''}`);
+  begin(mode: TransactionMode): Promise<void> {
+    return this.control(beginSql(mode));
+  }
+
+  beginWithNext(mode: TransactionMode): void {
+    this.sender.beginWithNext(beginSql(mode));
   }
 
   async control(sql: string): Promise<void> {
-    try {
-      const { command } = await this.send(sql);
-      if (sql === 'commit' && command === 'ROLLBACK')
-        throw Object.assign(new Error('the transaction had been aborted, and was rolled back'), {
-          code: '25P02',
-          severity: 'ERROR',
-        });
-    } catch (error) {
-      // A failed COMMIT has ended the transaction. The server says so just after the error.
-      if (sql === 'commit') this.status = 'I';
-      throw error;
-    }
+    const { tag } = lastResultOf(await this.send(sql));
+    if (sql !== 'commit' || tag !== 'ROLLBACK') return;
+    throw Object.assign(new Error('the transaction had been aborted, and was rolled back'), {
+      code: '25P02',
+      severity: 'ERROR',
+    });
   }
 
   async transactionAfterError(error: unknown): Promise<'usable' | 'aborted'> {
@@ -231,39 +249,32 @@ export class PgConnection implements Connection {
   }
 
   cancel(): Promise<void> {
-    return this.host.cancel(this.client);
+    return this.client.cancel();
   }
 
   async close(): Promise<void> {
     if (this.broken) return this.destroy();
-    this.broken = true;
-    await this.disposal.close();
-    this.client.off('error', this.onLoss).off('end', this.onLoss).connection.off('readyForQuery', this.onReady);
+    this.wire.broken = true;
+    if (this.client.isBorrowed) await this.sender.closeNamed();
+    await this.client.close();
   }
 
   destroy(): void {
-    this.broken = true;
-    this.client.connection.stream.destroy();
-    this.disposal.destroy();
+    this.wire.destroy();
+    this.client.destroy();
   }
 }
 
-export function isFatal(error: unknown): boolean {
-  const {
-    code = '',
-    severity,
-    message = '',
-    syscall,
-  } = error as { code?: string; severity?: string; message?: string; syscall?: string };
-  if (severity) return /^(57P0[123]|25P03|080)/.test(code) || severity === 'FATAL' || severity === 'PANIC';
-  return (
-    syscall !== undefined ||
-    /^E[A-Z]+$/.test(code) ||
-    /Connection terminated|not queryable|Query read timeout/.test(message)
-  );
+function beginSql({ isolation, readOnly }: TransactionMode): string {
+  return `begin${isolation ? ` isolation level ${isolation}` : ''}${readOnly ? ' read only' : ''}`;
 }
 
-function sameFields(left: readonly FieldDef[], right: readonly FieldDef[]): boolean {
+function lastResultOf({ results }: Reply): Result {
+  return results[results.length - 1];
+}
+
+function sameFields(left: readonly Field[], right: readonly Field[]): boolean {
+  if (left === right) return true;
   if (left.length !== right.length) return false;
   for (let at = 0; at < left.length; at++) {
     if (

@@ -9,10 +9,12 @@ import { HostList, type Reached } from '../host-list';
 import { TargetTypes } from '../target-types';
 import { sendCancelRequest } from './cancel';
 import { PgCatalog } from './catalog';
-import { isFatal, PgConnection, type PgHost } from './connection';
+import { PgConnection, type PgHost } from './connection';
 import type { ParameterTypes } from './encode';
+import { isFatal } from './exchange';
 import { logIn } from './login';
 import { checkSearchPath, neededSettings, readSession, type Settings, withSearchPath, writeSettings } from './settings';
+import { Wire } from './wire';
 
 const CODES: Record<string, ErrorCode | undefined> = {
   '23505': 'UNIQUE_VIOLATION',
@@ -63,6 +65,7 @@ export class PostgresDriver implements Driver, PgHost {
   constructor(
     source: Destination | Pg.Pool,
     readonly zone: Zone,
+    readonly namedStatements: boolean,
   ) {
     let first: Endpoint | undefined;
     if ('connect' in source) {
@@ -93,7 +96,12 @@ export class PostgresDriver implements Driver, PgHost {
     if ('pool' in source) return await this.borrow(source.pool);
     return await source.hosts.connect(async (endpoint) => {
       const client = await this.open(source.destination, endpoint);
-      const connection = new PgConnection(client, this, { close: () => client.end(), destroy() {} });
+      const connection = new PgConnection(new Wire(client), this, {
+        isBorrowed: false,
+        cancel: () => this.cancel(client),
+        close: () => client.end(),
+        destroy() {},
+      });
       return await this.setUp(client, connection);
     });
   }
@@ -108,20 +116,28 @@ export class PostgresDriver implements Driver, PgHost {
       if (!released) borrowed.release(how.destroy);
       released = true;
     };
-    const connection = new PgConnection(client, this, {
-      close: () => writeSettings(client, owners).then(() => release({ destroy: false })),
+    const wire = new Wire(client);
+    const connection = new PgConnection(wire, this, {
+      isBorrowed: true,
+      cancel: () => this.cancel(client),
+      async close() {
+        await writeSettings(client, owners);
+        wire.detach();
+        release({ destroy: false });
+      },
       destroy: () => release({ destroy: true }),
     });
     owners = (await this.setUp(client, connection)).replaced;
     return connection;
   }
 
-  private async setUp(client: Pg.Client, connection: Connection): Promise<Reached & { replaced: Settings }> {
+  private async setUp(client: Pg.Client, connection: PgConnection): Promise<Reached & { replaced: Settings }> {
     try {
       const session = await readSession(client);
       if (this.searchPath !== undefined) checkSearchPath(session, this.searchPath);
       const needed = neededSettings(session.settings, this.zone, this.startupOptions);
       await writeSettings(client, needed);
+      connection.start(session);
       const replaced = Object.fromEntries(Object.keys(needed).map((name) => [name, session.settings[name]]));
       return { connection, state: session, replaced };
     } catch (error) {
@@ -142,7 +158,7 @@ export class PostgresDriver implements Driver, PgHost {
     }
   }
 
-  cancel(client: Pg.Client): Promise<void> {
+  private cancel(client: Pg.Client): Promise<void> {
     return sendCancelRequest(this.pg, client, this.config);
   }
 

@@ -11,18 +11,21 @@ export interface Session extends ServerState {
   readonly settings: Settings;
   readonly searchPath: string;
   readonly schema: string | null;
+  /** No pooler is in between. One would give the client a process id of its own making. */
+  readonly isDirect: boolean;
 }
 
 /** Each changes how values are written or read. */
 const NAMES = ['TimeZone', 'DateStyle', 'bytea_output', 'extra_float_digits', 'IntervalStyle', 'array_nulls'];
 const READ_SESSION = `select pg_is_in_recovery(), current_setting('transaction_read_only'), current_setting('search_path'),
-  current_schema(), ${NAMES.map((name) => `current_setting('${name}', true)`).join(', ')}`;
+  current_schema(), pg_backend_pid(), ${NAMES.map((name) => `current_setting('${name}', true)`).join(', ')}`;
 
 export async function readSession(client: Client): Promise<Session> {
   const { rows } = await client.query({ text: READ_SESSION, rowMode: 'array', types: { getTypeParser } });
-  const [isStandby, readOnly, searchPath, schema, ...values] = rows[0];
+  const [isStandby, readOnly, searchPath, schema, processId, ...values] = rows[0];
   const settings = Object.fromEntries(NAMES.map((name, at) => [name, values[at] as string | null]));
-  return { isStandby, isReadOnly: readOnly === 'on', searchPath, schema, settings };
+  const isDirect = processId === (client as Client & { processID?: number }).processID;
+  return { isStandby, isReadOnly: readOnly === 'on', searchPath, schema, settings, isDirect };
 }
 
 /** The settings to change. `startupOptions` are the user's own `-c name=value`. */
