@@ -9,6 +9,16 @@ import type { Form } from './form';
 export interface Query {
   readonly text: SqlText;
   readonly values: readonly Bound[];
+  /** Set when it stands for several items of a batch. `values` then holds all of theirs. */
+  readonly repeats?: Repeats;
+}
+
+export interface Repeats {
+  /** `rows` of one merged insert, which is the query's own text, or `runs` of a write one after the other. */
+  readonly kind: 'rows' | 'runs';
+  /** The SQL of one item. */
+  readonly text: SqlText;
+  readonly rows: readonly (readonly Bound[])[];
 }
 
 /** One use of a statement. */

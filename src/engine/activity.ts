@@ -16,6 +16,16 @@ export class Activity {
   #running = 0;
   /** Sessions that have been used and not closed. */
   readonly #sessions = new Set<Closable>();
+  #hasSeenLeak = false;
+
+  /** Whether a connection has ever been held for too long. */
+  get hasSeenLeak(): boolean {
+    return this.#hasSeenLeak;
+  }
+
+  noteLeak(): void {
+    this.#hasSeenLeak = true;
+  }
 
   /** While `closing`, work that has started may go on, and no other may start. */
   get state(): 'open' | 'closing' | 'closed' {

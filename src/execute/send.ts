@@ -1,4 +1,4 @@
-import type { Call, Query } from '../bind/call';
+import type { Call, Query, Repeats } from '../bind/call';
 import type { Connection, Driver, Outcome } from '../driver/driver';
 import { refusesWrites } from '../driver/read-only';
 import { describeStatement } from '../mapper/model';
@@ -19,6 +19,8 @@ export interface Errand<T> {
   /** What an error shows, and what the caches are told of after a write. */
   readonly query: Query;
   readonly writes?: boolean;
+  /** It sends one statement, with which a transaction's BEGIN may travel. */
+  readonly carriesBegin?: boolean;
   /** A replica's or a cursor's connection, in place of the channel's. */
   readonly connection?: Connection;
   run(connection: Connection): Promise<T>;
@@ -31,11 +33,20 @@ export function send(channel: Channel, call: Call, query: Query): Promise<Outcom
     call,
     query,
     writes: mayWrite(call.statement, query.text),
+    carriesBegin: true,
     run(connection) {
       if (!query.text.effects.portable || query.text.effects.opaque) recordState(channel, query.text, connection);
+      if (query.repeats) return executeRepeats(connection, query, query.repeats);
       return connection.execute(query.text, query.values, { unprepared });
     },
   });
+}
+
+async function executeRepeats(connection: Connection, query: Query, { kind, text, rows }: Repeats): Promise<Outcome> {
+  const affected = await (kind === 'runs'
+    ? connection.executeEach?.(text, rows)
+    : connection.insertInBulk?.(text, rows));
+  return affected === undefined ? await connection.execute(query.text, query.values) : { sets: [], affected };
 }
 
 /** Sends SQL of our own that a call needs the answer to. Caches and observers do not see it. */
@@ -56,6 +67,9 @@ export async function onConnection<T>(channel: Channel, errand: Errand<T>): Prom
   channel.transaction?.check();
   checkPlaceholderCount(errand, channel.engine.driver);
   const limits = limitsOf(call);
+  const hasLimits = Boolean(limits.signal || limits.timeoutMs);
+  // Under a limit, BEGIN goes alone, so that a silent server is cut off at once.
+  const carriesBegin = errand.carriesBegin === true && !hasLimits;
   let sent = false;
   let succeeded = true;
   const start = (connection: Connection): Promise<T> => {
@@ -63,15 +77,19 @@ export async function onConnection<T>(channel: Channel, errand: Errand<T>): Prom
     return errand.run(connection);
   };
   try {
-    if (!limits.signal && !limits.timeoutMs) {
-      return await start(errand.connection ?? channel.connectNow() ?? (await channel.connect()));
+    if (!hasLimits) {
+      return await start(errand.connection ?? channel.connectNow() ?? (await channel.connect({ carriesBegin })));
     }
     channel.transaction?.noteLimit(limits.timeoutMs);
     return await underLimits(limits, async (stop) => {
-      const connection = errand.connection ?? (await channel.connect(stop));
+      const connection = errand.connection ?? (await channel.connect({ stop }));
       return runCancellable({ connection, stop, writes }, () => start(connection));
     });
   } catch (thrown) {
+    if (carriesBegin && channel.transaction?.forgetLostBegin()) {
+      sent = false;
+      return await onConnection(channel, { ...errand, carriesBegin: false });
+    }
     succeeded = false;
     throw await afterFailure(channel, errand, { thrown, sent });
   } finally {

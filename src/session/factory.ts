@@ -62,7 +62,8 @@ export class Factory extends Caller {
     return await runTransaction(this.engine, {
       work: (scope) => work(new TransactionSession(this.#shared, scope)),
       options,
-      openedAt: this.#callerOf(Factory.prototype.transaction),
+      // A stack costs as much as a short statement, so it is only taken once a warning has lacked one.
+      openedAt: this.engine.activity.hasSeenLeak ? this.#callerOf(Factory.prototype.transaction) : UNKNOWN_SITE,
     });
   }
 

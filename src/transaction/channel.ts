@@ -4,7 +4,7 @@ import type { Engine } from '../engine/engine';
 import { type CallSite, Lease } from './lease';
 import { OpenCursors } from './open-cursors';
 import { SessionState } from './session-state';
-import { Transaction } from './transaction';
+import { type ConnectOptions, Transaction } from './transaction';
 
 /** One caller's way to the database: a lease on a connection, and at most one transaction on that. */
 export class Channel {
@@ -78,9 +78,9 @@ export class Channel {
     return this.#transaction ? this.#transaction.connectNow() : this.lease.acquireNow();
   }
 
-  /** The connection for the next statement. An aborted `stop` gives up the wait for it. */
-  connect(stop?: AbortSignal): Promise<Connection> {
-    return this.#transaction ? this.#transaction.connect(stop) : this.lease.acquire(stop);
+  /** The connection for the next statement. */
+  connect(options: ConnectOptions): Promise<Connection> {
+    return this.#transaction ? this.#transaction.connect(options) : this.lease.acquire(options.stop);
   }
 
   openTransaction(mode: TransactionMode): Transaction {

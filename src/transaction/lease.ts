@@ -106,9 +106,13 @@ export class Lease {
     const { leakWarningMs } = this.#engine.pool.options;
     if (!openedAt || !leakWarningMs || this.#leakTimer) return;
     const warn = (): void => {
+      const { activity, observer } = this.#engine;
       const frames = openedAt.stack?.replace(/^.*\n/, '');
-      this.#engine.observer.warn(
-        `A session has held its connection for over ${leakWarningMs} ms. Is a close() missing? It was opened at:\n${frames}`,
+      activity.noteLeak();
+      observer.warn(
+        frames === undefined
+          ? `A transaction has held its connection for over ${leakWarningMs} ms. From now on, this warning says where one was opened.`
+          : `A session has held its connection for over ${leakWarningMs} ms. Is a close() missing? It was opened at:\n${frames}`,
       );
     };
     this.#leakTimer = setTimeout(warn, leakWarningMs).unref();

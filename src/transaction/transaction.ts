@@ -21,6 +21,13 @@ export interface Savepoint {
   readonly undoersBefore: number;
 }
 
+export interface ConnectOptions {
+  /** Gives up the wait for a connection when it aborts. */
+  readonly stop?: AbortSignal;
+  /** The caller sends a statement at once, and BEGIN may travel with that. */
+  readonly carriesBegin?: boolean;
+}
+
 const USE_NESTED = 'Use { propagation: "nested" } for a part that may fail';
 const REASONS: Record<FailedState, string> = {
   doomed: `An inner part of this transaction failed and its error was caught, so committing would store half of the work. ${USE_NESTED}`,
@@ -114,8 +121,8 @@ export class Transaction {
   }
 
   /** Its connection, after BEGIN has been sent there. */
-  async connect(stop?: AbortSignal): Promise<Connection> {
-    if (!this.#connection) return (this.#connection = await this.#begin(stop));
+  async connect(options: ConnectOptions = {}): Promise<Connection> {
+    if (!this.#connection) return (this.#connection = await this.#begin(options));
     if (!this.#connection.broken) return this.#connection;
     const error = lostWhileIdle();
     this.fail('gone', error);
@@ -123,7 +130,7 @@ export class Transaction {
     throw error;
   }
 
-  async #begin(stop: AbortSignal | undefined): Promise<Connection> {
+  async #begin({ stop, carriesBegin }: ConnectOptions): Promise<Connection> {
     const { caches, driver } = this.#engine;
     // A connection can die in the pool without anyone knowing. Nothing has been done on it, so another will do.
     let mayTryAnother = this.#lease.state === 'empty';
@@ -132,7 +139,9 @@ export class Transaction {
       if (caches.namespaces && !this.mode.isolation) this.#cacheMark = await caches.namespaces.mark();
       try {
         const begin = (): Promise<void> => connection.begin(this.mode);
-        await (stop ? cutOnStop(connection, stop, begin) : cutIfSilent(connection, this.#limitMs, begin()));
+        if (carriesBegin && mayTryAnother && connection.beginWithNext) connection.beginWithNext(this.mode);
+        else if (stop) await cutOnStop(connection, stop, begin);
+        else await cutIfSilent(connection, this.#limitMs, begin());
         this.#lease.watchForLeak();
         return connection;
       } catch (error) {
@@ -142,6 +151,18 @@ export class Transaction {
         mayTryAnother = false;
       }
     }
+  }
+
+  /**
+   * If its connection died before answering a BEGIN that travelled with a statement, it is `pending` again. Nothing of
+   * that statement can have been committed, so it may be sent on another connection.
+   */
+  forgetLostBegin(): boolean {
+    const isLost = this.#connection?.broken === true && this.#connection.awaitsBegin === true;
+    if (!isLost || this.#engine.activity.state === 'closed') return false;
+    this.#connection = undefined;
+    this.#lease.discardIfLost();
+    return true;
   }
 
   /** Asks the database what is left of the transaction. `driverError` is what the driver threw. */

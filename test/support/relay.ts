@@ -11,6 +11,8 @@ export async function relayTo(url) {
     url: '',
     refusing: false,
     frozen: false,
+    /** How often the server has started to answer. It is only exact for one connection with short messages. */
+    roundTrips: 0,
     /** The client is cut off right after it has sent this text, and the server still gets it. */
     cutAfter: undefined,
     cut: () => sockets.forEach((socket) => socket.destroy()),
@@ -22,6 +24,7 @@ export async function relayTo(url) {
   const server = createServer((client) => {
     if (relay.refusing) return client.destroy();
     const upstream = connect(Number(target.port) || DEFAULT_PORTS[target.protocol], target.hostname);
+    let lastSender;
     for (const [socket, other] of [
       [client, upstream],
       [upstream, client],
@@ -29,6 +32,8 @@ export async function relayTo(url) {
       sockets.add(socket.setNoDelay());
       socket.on('error', () => {}).on('close', () => sockets.delete(socket) && other.end());
       socket.on('data', (chunk) => {
+        if (socket === upstream && lastSender === client) relay.roundTrips++;
+        lastSender = socket;
         if (!relay.frozen) other.write(chunk);
         if (socket !== client || !relay.cutAfter || !chunk.includes(relay.cutAfter)) return;
         relay.cutAfter = undefined;
