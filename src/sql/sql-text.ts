@@ -18,6 +18,7 @@ import { clauseAt } from './outline/clauses';
 import { type Block, type Outline, returningOf } from './outline/nodes';
 import { outlineOf, WRITE_VERBS } from './outline/outline';
 import { Reader } from './outline/reader';
+import { type PlainChange, plainChangeOf } from './plain-change';
 import { type QueryLayout, queryLayoutOf } from './query-layout';
 import { type Role, rolesOf } from './roles';
 import type { Syntax } from './syntax';
@@ -40,6 +41,7 @@ export class SqlText {
   readonly layout: QueryLayout | undefined;
   /** Set when it is one insert. */
   readonly insert: InsertLayout | undefined;
+  readonly plainChange: PlainChange | undefined;
   readonly filters: readonly Filter[];
   readonly roles: readonly Role[];
   /** How to learn which columns its values meet. PostgreSQL needs none. */
@@ -70,6 +72,7 @@ export class SqlText {
     this.facts = textFactsOf(outline, calls);
     this.layout = only?.kind === 'query' && !this.facts.writes ? queryLayoutOf(outline, only) : undefined;
     this.insert = only?.kind === 'insert' ? insertLayoutOf(outline, only, calls) : undefined;
+    this.plainChange = only?.kind === 'change' ? plainChangeOf(outline, only, calls) : undefined;
     this.filters = filtersIn(outline);
     // A procedure declares the types of its parameters.
     this.roles = rolesOf(outline).map((role) => (this.facts.verb === 'call' ? 'column' : role));

@@ -9,14 +9,14 @@ type Ask = (sql: string, values?: readonly Bound[]) => Promise<readonly Row[]>;
 /** Servers differ in which of the two they give for a table that information_schema lacks. */
 const UNKNOWN_TABLE = [1109, 1146];
 
-const INSERTS_PLAINLY = `
+const WRITES_PLAINLY = `
   select count(*) from information_schema.tables t
   join information_schema.engines e on e.engine = t.engine
   where t.table_schema = coalesce(?, database()) and t.table_name = ? and t.table_type = 'BASE TABLE'
     and e.transactions = 'YES'
     and not exists (
       select 1 from information_schema.triggers
-      where event_object_schema = coalesce(?, database()) and event_object_table = ? and event_manipulation = 'INSERT')`;
+      where event_object_schema = coalesce(?, database()) and event_object_table = ? and event_manipulation = ?)`;
 
 export async function readMysqlSyntax(ask: Ask): Promise<Syntax> {
   const [[mode]] = await ask('select @@sql_mode');
@@ -48,8 +48,8 @@ async function listedFunctions(ask: Ask): Promise<string[]> {
 }
 
 /** Without transactions, as in MyISAM, a later row's bad value is stored where the first row's is refused. */
-export async function mysqlInsertsPlainly(table: string, ask: Ask): Promise<boolean> {
+export async function mysqlWritesPlainly(table: string, verb: string, ask: Ask): Promise<boolean> {
   const { schema, name } = splitTableName(table, 'mysql');
-  const [[count]] = await ask(INSERTS_PLAINLY, [schema, name, schema, name]);
+  const [[count]] = await ask(WRITES_PLAINLY, [schema, name, schema, name, verb.toUpperCase()]);
   return Number(count) === 1;
 }

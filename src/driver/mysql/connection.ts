@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { arePure } from '../../sql/insert';
 import { hidesCode } from '../../sql/regions';
 import { type SqlText, sqlText } from '../../sql/sql-text';
 import { defaultSyntax, type Syntax } from '../../sql/syntax';
@@ -17,7 +18,8 @@ import type {
 } from '../driver';
 import { NO_TARGETS, probeTargets, type TargetColumns } from '../probe';
 import { dependOnTargets, type TargetTypes } from '../target-types';
-import { mysqlInsertsPlainly, readMysqlSyntax } from './catalog';
+import { bulkPacket, sendBulk, takesBulk } from './bulk';
+import { mysqlWritesPlainly, readMysqlSyntax } from './catalog';
 import { columnOf, describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } from './columns';
 import { encodeValues, type Encoding } from './encode';
 import { isFatal, type Product } from './error-codes';
@@ -46,6 +48,7 @@ const NO_SETS: readonly ResultSet[] = [];
 
 export class MysqlConnection implements Connection {
   broken = false;
+  private serverTakesBulk = false;
   private open: MysqlStream | undefined;
   // The server allows 16,382 prepared statements over all its connections.
   private readonly prepared: LRUCache<string, Prepared>;
@@ -95,6 +98,50 @@ export class MysqlConnection implements Connection {
     return new Promise((resolve, reject) =>
       this.native.query(text.sql, this.settle(undefined, resolve, reject)).on('fields', renameRefusedLabels),
     );
+  }
+
+  allowBulk(): void {
+    this.serverTakesBulk = true;
+  }
+
+  /** Only as a bulk command. After a deadlock, statements that were sent ahead would each commit by themselves. */
+  async mayRepeat({ plainChange, syntax, facts }: SqlText): Promise<boolean> {
+    if (!this.takesBulk || !plainChange || !arePure(plainChange.calls, syntax)) return false;
+    return await mysqlWritesPlainly(plainChange.table, facts.verb, this.ask);
+  }
+
+  async executeEach(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number> {
+    const inBulk = await this.executeBulk(text, rows);
+    if (inBulk !== undefined) return inBulk;
+    let affected = 0;
+    for (const values of rows) affected += (await this.execute(text, values)).affected;
+    return affected;
+  }
+
+  insertInBulk(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number | undefined> {
+    return this.executeBulk(text, rows);
+  }
+
+  private get takesBulk(): boolean {
+    return this.serverTakesBulk && takesBulk(this.native);
+  }
+
+  private async executeBulk(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number | undefined> {
+    if (!this.takesBulk || this.readsOtherwise(text)) return undefined;
+    await this.spill();
+    const { statement } = this.prepared.get(text.sql) ?? (await this.prepare(text.sql));
+    let targets = NO_TARGETS;
+    const needingTargets = rows.find((values) => this.knownTargets(text, values) !== NO_TARGETS);
+    if (needingTargets) targets = this.knownTargets(text, needingTargets) ?? (await this.learnTargets(text));
+    const buffer = bulkPacket(
+      statement.id,
+      rows.map((values) => encodeValues({ text, values }, targets, this.host)),
+    );
+    if (!buffer) return undefined;
+    const { affected } = await new Promise<Outcome>((resolve, reject) =>
+      sendBulk(this.native, { sql: text.sql, buffer }, this.settle(undefined, resolve, reject)),
+    );
+    return affected;
   }
 
   /** Whether this connection's `sql_mode` has changed so that the server would see other literals than we did. */
@@ -206,7 +253,7 @@ export class MysqlConnection implements Connection {
   }
 
   insertsPlainly(table: string): Promise<boolean> {
-    return mysqlInsertsPlainly(table, this.ask);
+    return mysqlWritesPlainly(table, 'insert', this.ask);
   }
 
   readSyntax(): Promise<Syntax> {

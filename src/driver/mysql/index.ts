@@ -102,6 +102,7 @@ export class MysqlDriver implements Driver, MysqlHost {
       const server = await readServer(native);
       this.servers.set(native, { server, since: performance.now() });
       this.product = server.product;
+      if (server.product === 'mariadb' && !server.logsStatements) connection.allowBulk();
       this.supportsReturning = server.product === 'mariadb' && server.version >= 1005;
       await this.configure(native, [...textSettings(server, this.charset), ...behaviourSettings(server)]);
       return { connection, state: { isStandby: server.isReadOnly, isReadOnly: server.isReadOnly } };

@@ -4,6 +4,7 @@ import * as mysql from 'mysql2';
 import { TybatisError } from '../../support/errors';
 import type { Tls } from '../addresses/tls';
 import { withAdvice } from '../advice';
+import { askForBulk } from './bulk';
 import type { NativeConnection } from './native';
 
 type Options = Record<string, unknown>;
@@ -124,7 +125,9 @@ export class Login {
 }
 
 function create(options: Options): NativeConnection {
-  return mysql.createConnection(options) as unknown as NativeConnection;
+  const native = mysql.createConnection(options) as unknown as NativeConnection;
+  askForBulk(native);
+  return native;
 }
 
 export function connected(native: NativeConnection): Promise<NativeConnection> {

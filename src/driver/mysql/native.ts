@@ -24,6 +24,7 @@ export interface NativeCommand extends EventEmitter {
 }
 
 export interface NativeStatement {
+  readonly id: number;
   readonly columns: Field[];
   execute(values: readonly unknown[], callback?: Callback): NativeCommand;
   close(): void;

@@ -12,6 +12,8 @@ export interface Server {
   readonly limitsSelects: boolean;
   readonly chainsCommits: boolean;
   readonly speaksUtf8: boolean;
+  /** MariaDB then refuses bulk commands. */
+  readonly logsStatements: boolean;
   readonly connectionCollation: string;
   readonly databaseCollation: string;
 }
@@ -21,7 +23,8 @@ const IDENTITY = "concat_ws(' ', @@hostname, @@port, @@datadir, @@server_id, rig
 const NO_SELECT_LIMIT = '18446744073709551615';
 // With its own LIMIT, it has an answer under any sql_select_limit.
 const READ_SERVER = `select version(), ${IDENTITY}, @@read_only, @@sql_select_limit, @@completion_type,
-  @@character_set_client, @@character_set_results, @@collation_connection, @@collation_database limit 1`;
+  @@character_set_client, @@character_set_results, @@collation_connection, @@collation_database
+  /*M! , @@log_bin and @@binlog_format = 'STATEMENT' */ limit 1`;
 /** A server counts its uptime in whole seconds. */
 const UPTIME_SLACK_MS = 2000;
 
@@ -37,6 +40,7 @@ export async function readServer(native: NativeConnection): Promise<Server> {
     limitsSelects: selectLimit !== NO_SELECT_LIMIT,
     chainsCommits: /^(CHAIN|RELEASE)$/.test(completion),
     speaksUtf8: client === 'utf8mb4' && results === 'utf8mb4',
+    logsStatements: Number(row.at(-1)) === 1,
     connectionCollation: connection,
     databaseCollation: database,
   };
