@@ -1,32 +1,49 @@
 import type { BoundCall } from '../bind/call';
 import type { Connection } from '../driver/driver';
 import { askForValue, onConnection } from '../execute/send';
-import type { InsertLayout } from '../sql/insert';
+import { arePure, type InsertLayout } from '../sql/insert';
 import type { SqlText } from '../sql/sql-text';
 import { ensure } from '../support/kinds';
 import type { Channel } from '../transaction/channel';
+import { limitsOf } from '../transaction/time-limits';
 import { keysSurviveMerging } from './generated-keys';
 
-/** Decides whether one insert of many rows stores what an insert for each would. It lasts for one batch. */
+/** For fewer, asking the database takes longer than it saves. */
+const SHORTEST_REPEAT = 8;
+
+/** Decides whether items that travel together store what they would one by one. It lasts for one batch. */
 export class MergeProof {
   readonly #channel: Channel;
   /** By table. It is asked anew for each batch, since another program may have added a trigger. */
   readonly #plainTables = new Map<string, Promise<boolean>>();
+  readonly #repeatable = new Map<SqlText, Promise<boolean>>();
   #isStrict: Promise<boolean> | undefined;
 
   constructor(channel: Channel) {
     this.#channel = channel;
   }
 
-  /** `run` holds inserts of one row each, with the same SQL. */
-  async holdsFor(run: readonly BoundCall[]): Promise<boolean> {
+  /** Whether items with the same SQL may become one insert of many rows. */
+  async mayMerge(run: readonly BoundCall[]): Promise<boolean> {
     const [call] = run;
-    const layout = call.text.insert as InsertLayout;
+    const { insert: layout, syntax } = call.text;
+    if (!layout?.repeatableRow || call.loopItems) return false;
     return (
-      callsOnlyPureFunctions(call.text) &&
+      arePure(layout.repeatableRow.calls, syntax) &&
       (await this.#isPlainTable(call, layout)) &&
       (await this.#refusesNullAlike(run, layout)) &&
       (await keysSurviveMerging(this.#channel, run))
+    );
+  }
+
+  /** Whether items with the same SQL may be sent without waiting for each. */
+  async mayRepeat(run: readonly BoundCall[]): Promise<boolean> {
+    const [call] = run;
+    // A time limit is for each item, and the server would not say when one ends and the next starts.
+    if (run.length < SHORTEST_REPEAT || call.statement.generatedKeys || limitsOf(call).timeoutMs) return false;
+    const ask = async (connection: Connection): Promise<boolean> => (await connection.mayRepeat?.(call.text)) ?? false;
+    return await ensure(this.#repeatable, call.text, () =>
+      onConnection(this.#channel, { call, query: call, run: ask }),
     );
   }
 
@@ -46,10 +63,4 @@ export class MergeProof {
     );
     return await this.#isStrict;
   }
-}
-
-/** Any other function may read the table, or answer once for the whole statement. */
-function callsOnlyPureFunctions({ insert, syntax }: SqlText): boolean {
-  const calls = insert?.repeatableRow?.calls ?? [];
-  return calls.every((name) => name !== undefined && syntax.functions.kindOf(name) === 'pure');
 }
