@@ -15,6 +15,8 @@ export interface OrderColumn {
   /** Its position in the table. Those past the select's own columns were added. */
   readonly position: number;
   readonly name: string;
+  /** The position of a column of the select's own that has the same values, if one is known. */
+  readonly selectedAt: number | undefined;
   /** Such as ` desc nulls last`. */
   readonly direction: string;
 }
@@ -49,6 +51,7 @@ export function orderedTable(rewriter: Rewriter, columns: readonly Column[]): Or
   const order = positions.map((position, at) => ({
     position,
     name: table.names[position],
+    selectedAt: position < columns.length ? position : ordering.terms[at].selectedAt,
     direction: ordering.terms[at].direction,
   }));
   return { ...table, order, orderBy: order.map(({ name, direction }) => name + direction).join(', ') };

@@ -20,13 +20,13 @@ export function isPageableKey({ kind, typeName }: Column, dialect: Dialect): boo
  * What to group by so that keys are told apart by their exact values, as they are when rows become objects. A
  * collation may hold 'a', 'A' and 'a ' equal, and PostgreSQL holds 1.0 equal to 1.00.
  */
-export function exactKey(name: string, { kind, typeName }: Column, dialect: Dialect): string {
-  if (dialect === 'sqlite') return `${name} collate binary, typeof(${name})`;
+export function exactKey(name: string, { kind, typeName }: Column, dialect: Dialect): string[] {
+  if (dialect === 'sqlite') return [`${name} collate binary`, `typeof(${name})`];
   // A computed decimal has more digits than it shows.
   if (dialect === 'mysql')
-    return kind === 'text' || kind === 'decimal' ? `cast(convert(${name} using utf8mb4) as binary)` : name;
+    return [kind === 'text' || kind === 'decimal' ? `cast(convert(${name} using utf8mb4) as binary)` : name];
   const hasEqualSpellings = kind === 'decimal' || (kind === 'text' && typeName !== 'uuid');
-  return hasEqualSpellings ? `format('%s', ${name}) collate "C", ${name} is null` : name;
+  return hasEqualSpellings ? [`format('%s', ${name}) collate "C"`, `${name} is null`] : [name];
 }
 
 /** A condition that holds for the rows with these keys. It may hold for others too, where a collation says so. */

@@ -10,6 +10,8 @@ export interface Ordering {
   readonly range: TextRange;
   /** Where more columns can be added to the select. */
   readonly endOfItems: number;
+  /** The select has a `*`, so its text does not tell its columns. */
+  readonly hasStar: boolean;
   readonly terms: readonly OrderTerm[];
 }
 
@@ -22,6 +24,8 @@ export interface OrderTerm {
   readonly name: string | undefined;
   /** What to select when it is no column of the result; `undefined` when that would change the rows. */
   readonly expression: TextRange | undefined;
+  /** The zero-based column that selects the same table column, as far as the text tells. */
+  readonly selectedAt: number | undefined;
 }
 
 export function orderingOf(outline: Outline, query: QueryBlock): Ordering | undefined {
@@ -36,6 +40,10 @@ export function orderingOf(outline: Outline, query: QueryBlock): Ordering | unde
   const items = select.items.map((span) => selectItemOf(outline, span));
   const aliases = new Set(items.map(({ alias }) => alias?.text.toLowerCase()));
   const selected = new Set(select.distinct === 'no' ? [] : items.map(({ expression }) => spelling(tokens, expression)));
+  const firstStar = select.items.findIndex(({ end }) => tokens[end - 1].key === '*');
+  const placed = items
+    .slice(0, firstStar < 0 ? undefined : firstStar)
+    .map(({ expression }) => spelling(tokens, expression));
   const orderTerms: OrderTerm[] = [];
   for (const span of spans) {
     const { value, direction } = splitDirection(tokens, span);
@@ -43,9 +51,21 @@ export function orderingOf(outline: Outline, query: QueryBlock): Ordering | unde
     if (written.length === 0) return undefined;
     const keepsRows = select.distinct === 'no' || selected.has(spelling(tokens, value));
     const expression = keepsRows && canBeSelected(written, aliases) ? rangeOf(tokens, value) : undefined;
-    orderTerms.push({ direction, expression, ...referenceOf(written, syntax.dialect) });
+    const isColumn = written.every((token) => isName(token) || token.key === '.');
+    const place = isColumn ? placed.indexOf(spelling(tokens, value)) : -1;
+    orderTerms.push({
+      direction,
+      expression,
+      selectedAt: place < 0 ? undefined : place,
+      ...referenceOf(written, syntax.dialect),
+    });
   }
-  return { range: rangeOf(tokens, withKeywords(orderBy)), endOfItems: tokens[lastItem.end - 1].end, terms: orderTerms };
+  return {
+    range: rangeOf(tokens, withKeywords(orderBy)),
+    endOfItems: tokens[lastItem.end - 1].end,
+    hasStar: firstStar >= 0,
+    terms: orderTerms,
+  };
 }
 
 export function splitDirection(tokens: readonly Token[], { start, end }: Span): { value: Span; direction: string } {

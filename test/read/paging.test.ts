@@ -21,6 +21,33 @@ eachDatabase('paging', (db) => {
     );
   });
 
+  test('a page of parents neither ranks every row nor trusts old column types', async () => {
+    const tables = (keyType, keys) =>
+      db.tables(
+        { pair: `k ${keyType}, n int` },
+        `insert into pair values ${keys.flatMap((key, at) => [`(${key}, ${at})`, `(${key}, ${at + 10})`])}`,
+      );
+    const factory = await db.factory(`
+      <resultMap id="pairs" type="map">
+        <id column="k" property="k"/>
+        <collection property="ns" ofType="int"><result column="n"/></collection>
+      </resultMap>
+      <select id="pairs" resultMap="pairs">select p.k, p.n from pair p order by p.k, p.n</select>`);
+    await tables('int', [3, 1, 2]);
+    expect(await factory.selectPage('pairs', null, { page: 2, size: 2 })).toMatchObject({
+      items: [{ k: 3, ns: [0, 10] }],
+      total: 3,
+    });
+    expect(factory.statements.map(({ sql }) => sql).join()).not.toContain('row_number');
+
+    await tables('varchar(5)', ["'a'", "'A'", "'b'"]);
+    const all = await factory.selectMany('pairs');
+    expect(await factory.selectPage('pairs', null, { page: 1, size: 2 })).toMatchObject({
+      items: all.slice(0, 2),
+      total: 3,
+    });
+  });
+
   test('selectPage has the database cut and count', async () => {
     const factory = await db.factory(`${BLOG}
       <select id="both" resultType="map">select a.id, p.id, p.title from author a join post p on p.author_id = a.id where p.id > #{id} order by p.title desc -- note</select>
