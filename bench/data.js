@@ -25,14 +25,45 @@ export function seedSql(database) {
     ...inserts('author', 1000, (id) => `${id}, 'Author ${id}'`),
     ...inserts('post', 10_000, (id) => `${id}, ${Math.ceil(id / 10)}, 'The title of post ${id}'`),
     ...inserts('comment', 50_000, (id) => `${id}, ${Math.ceil(id / 5)}, 'The body of comment ${id}'`),
-    ...(database === 'mysql'
-      ? [
-          'create table event (id int auto_increment primary key, kind varchar(80), amount int, note varchar(80))',
-          'analyze table person, author, post, comment',
-        ]
-      : ['analyze']),
+    ...(database === 'sqlite' ? [] : narrowTables(database)),
+    ...{
+      mysql: [
+        'create table event (id int auto_increment primary key, kind varchar(80), amount int, note varchar(80))',
+        'analyze table person, author, post, comment, account, ledger, shelf, book',
+      ],
+      postgresql: ['vacuum analyze'],
+      sqlite: ['analyze'],
+    }[database],
   ];
 }
+
+function narrowTables(database) {
+  return [
+    'create table account (id integer primary key, name varchar(80), amount int)',
+    'create table ledger (id integer primary key, amount int)',
+    `create table entry (id ${database === 'mysql' ? 'int auto_increment' : 'serial'} primary key, name varchar(80), amount int)`,
+    'create table shelf (id integer primary key, name varchar(80), owner_id int)',
+    'create table book (id integer primary key, shelf_id int, title varchar(80))',
+    'create index book_shelf on book (shelf_id)',
+    ...inserts('account', 10_000, (id) => `${id}, 'Account ${id}', ${id * 3}`),
+    ...inserts('ledger', 10_000, (id) => `${id}, 0`),
+    ...inserts('shelf', 10_000, (id) => `${id}, 'Shelf ${id}', ${10_001 - id}`),
+    ...inserts('book', 100_000, (id) => `${id}, ${Math.ceil(id / 10)}, 'The title of book ${id}'`),
+  ];
+}
+
+/** For each table that is written: what puts it back, and a select whose sums differ if other rows were stored. */
+export const WRITTEN = {
+  event: {
+    reset: ['truncate event'],
+    sums: 'select count(*) as n, sum(crc32(concat(kind, amount, note))) as sum from event',
+  },
+  entry: { reset: ['truncate entry'], sums: 'select count(*) as n, sum(amount * length(name)) as sum from entry' },
+  ledger: {
+    reset: ['truncate ledger', 'insert into ledger select id, 0 from account'],
+    sums: 'select count(*) as n, sum(amount * id) as sum from ledger',
+  },
+};
 
 /** Copies of the benchmark's mapper, each with a namespace and parameter names of its own. */
 export function mapperFolder(parent, count) {

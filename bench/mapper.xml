@@ -18,7 +18,6 @@
   <select id="flat" resultType="Person">select id, user_name, email, age, score, balance, login_count, created_at from person where id <![CDATA[<=]]> #{last} order by id</select>
   <select id="nested" resultMap="author">select a.id, a.name, p.id as post_id, p.title, c.id as comment_id, c.body from author a join post p on p.author_id = a.id join comment c on c.post_id = p.id where a.id <![CDATA[<=]]> #{last} order by a.id</select>
   <insert id="insert">insert into event (kind, amount, note) values <foreach collection="events" item="e" separator=",">(#{e.kind}, #{e.amount}, #{e.note})</foreach></insert>
-  <insert id="insertOne">insert into event (kind, amount, note) values (#{kind}, #{amount}, #{note})</insert>
   <select id="search" resultType="Person">
     select id from person
     <where>

@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { FIELD } from './workloads.js';
+import { fullTitle, LIBRARIES } from './workloads.js';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -10,47 +10,73 @@ const time = (ms) => (ms >= 1 ? `${ms.toPrecision(ms >= 1000 ? 4 : 3)} ms` : `${
 const relative = (value) => (value < 0.3 ? `${(1 / value).toFixed(1)}× faster` : value.toFixed(2));
 const table = (head, rows) => [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 
+const wallOf = (result, name) => median(result.rounds[name].map((round) => round.wall));
+
+/** Our contender's time, the fastest peer, both ratios to that, and the verdict. */
+function againstFastest(result) {
+  const [subject, ...peers] = result.contenders;
+  const [fastest] = peers.toSorted((a, b) => ratio(result, subject, b) - ratio(result, subject, a));
+  const { most } = result;
+  const wall = ratio(result, subject, fastest);
+  const target = most < 0.3 ? `≥ ${Math.round(1 / most)}× faster` : `≤ ${most.toFixed(2)}`;
+  const others = peers.filter((peer) => peer !== fastest);
+  return {
+    cells: [
+      time(wallOf(result, subject)),
+      fastest,
+      relative(wall),
+      relative(ratio(result, subject, fastest, 'cpu')),
+      `${target}: ${wall <= most ? 'met' : '**missed**'}`,
+    ],
+    others: others.map((peer) => `${peer}: ${ratio(result, subject, peer).toFixed(2)}`).join('; '),
+  };
+}
+
 export function tables(results) {
-  const targets = results.flatMap((result) =>
-    result.targets.map(([subject, against, most]) => {
-      const wall = ratio(result, subject, against);
-      const verdict =
-        most === undefined
-          ? ''
-          : `${most < 0.3 ? `≥ ${Math.round(1 / most)}× faster` : `≤ ${most.toFixed(2)}`}: ${wall <= most ? 'met' : '**missed**'}`;
-      return [
-        result.title,
-        `${subject} / ${against}`,
-        time(median(result.rounds[subject].map((round) => round.wall))),
-        relative(wall),
-        relative(ratio(result, subject, against, 'cpu')),
-        verdict,
-      ];
-    }),
-  );
-  const compared = results.filter((result) => result.compared);
-  const peers = FIELD.map((name) => [
+  const inTable = (name) => results.filter((result) => result.table === name);
+  const head = ['Workload', 'Time', 'Against', 'Wall', 'CPU', 'Target'];
+  const onServer = (server) =>
+    table(
+      [...head, 'Wall against the others'],
+      results
+        .filter((result) => result.server === server)
+        .map((result) => {
+          const { cells, others } = againstFastest(result);
+          return [result.title, ...cells, others];
+        }),
+    );
+  const compared = inTable('libraries');
+  const libraries = LIBRARIES.map((name) => [
     name,
     ...compared.map(
       (result) => `${ratio(result, name, 'mysql2').toFixed(2)} (${ratio(result, name, 'mysql2', 'cpu').toFixed(2)})`,
     ),
   ]);
+  const times = (factor) => `${factor.toFixed(1)}×`;
   const growth = results
     .filter((result) => result.growth)
-    .map(({ title, growth: { wall, bytes } }) => [title, `${wall.toFixed(1)}×`, `${bytes.toFixed(1)}×`]);
+    .map((result) => {
+      const { wall, bytes, peerWall } = result.growth;
+      return [fullTitle(result), times(wall), times(bytes), `${result.contenders[1]}: ${times(peerWall)}`];
+    });
   return {
-    targets: table(['Workload', 'Compared', 'Time', 'Wall ratio', 'CPU ratio', 'Target'], targets),
-    peers: table(['', ...compared.map(({ title }) => title)], peers),
-    growth: table(['Workload at ten times the size', 'Time', 'Memory allocated'], growth),
+    mariadb: onServer('MariaDB'),
+    postgresql: onServer('PostgreSQL'),
+    libraries: table(['', ...compared.map(({ title }) => title)], libraries),
+    others: table(
+      head,
+      inTable('others').map((result) => [result.title, ...againstFastest(result).cells]),
+    ),
+    growth: table(['Workload at ten times the size', 'Time', 'Memory allocated', 'Time of its peer'], growth),
   };
 }
 
 function chart(results) {
   const [left, unit, row, widest] = [150, 170, 17, 3.2];
-  const compared = results.filter((result) => result.compared);
-  const height = FIELD.length * row + 36;
+  const compared = results.filter((result) => result.table === 'libraries');
+  const height = LIBRARIES.length * row + 36;
   const groups = compared.map((result, group) => {
-    const bars = FIELD.map((name, at) => {
+    const bars = LIBRARIES.map((name, at) => {
       const [value, y] = [ratio(result, name, 'mysql2'), 22 + at * row];
       const width = Math.round(Math.min(value, widest) * unit);
       return `<text x="${left - 8}" y="${y + 11}" text-anchor="end">${name}</text><rect x="${left}" y="${y}" width="${width}" height="13" fill="${name === 'tybatis' ? '#0969da' : '#afb8c1'}"/><text x="${left + width + 6}" y="${y + 11}">${value.toFixed(2)}${value > widest ? ' (bar cut)' : ''}</text>`;

@@ -1,4 +1,5 @@
-// npm run bench [-- --only <regexp> --rounds <n> --write]. It needs MariaDB and PostgreSQL installed, and starts its own.
+// npm run bench [-- --only <regexp> --growth --rounds <n> --profile <contender> --write]
+// It needs MariaDB and PostgreSQL installed, and starts its own.
 import { fork } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
@@ -8,9 +9,9 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import Database from 'better-sqlite3';
 import { require as requireTypescript } from 'tsx/cjs/api';
-import { mapperFolder, seedSql } from './data.js';
+import { mapperFolder, seedSql, WRITTEN } from './data.js';
 import { median, tables, writeDocs } from './report.js';
-import { CONTENDERS, WORKLOADS } from './workloads.js';
+import { CONTENDERS, fullTitle, WORKLOADS } from './workloads.js';
 
 const { createDatabase, direct, startMariadb, startPostgres } = requireTypescript(
   '../test/support/servers.ts',
@@ -21,6 +22,7 @@ const { values: flags } = parseArgs({
     only: { type: 'string' },
     rounds: { type: 'string', default: '31' },
     write: { type: 'boolean' },
+    growth: { type: 'boolean' },
     profile: { type: 'string' },
   },
 });
@@ -53,15 +55,15 @@ async function ask(name, message) {
 }
 
 async function measure(name, { operation, size, times, writes }, countBytes) {
-  if (writes) await direct(urls.mysql, 'truncate event');
+  const url = urls[CONTENDERS[name][1]];
+  if (writes) await direct(url, ...WRITTEN[writes].reset);
   const result = await ask(name, {
     operation,
     size: operation === 'startUp' ? mapperFolders[size] : size,
     times,
     countBytes,
   });
-  const stored =
-    writes && (await direct(urls.mysql, 'select count(*), sum(crc32(concat(kind, amount, note))) from event'));
+  const stored = writes && (await direct(url, WRITTEN[writes].sums));
   return stored ? { ...result, digest: JSON.stringify(stored) } : result;
 }
 
@@ -90,23 +92,21 @@ async function compare(workload) {
   return rounds;
 }
 
+/** Ours, and beside it the workload's first peer, which shows how much of the growth is not ours. */
 async function growthOf(workload) {
-  const [[name]] = workload.targets;
-  const concurrent = workload.operation === 'point';
-  const large = {
-    ...workload,
-    size: workload.size * 10,
-    times: concurrent ? workload.times : Math.ceil(workload.times / 10),
+  const [name, peer] = workload.contenders;
+  const large = { ...workload, size: workload.size * 10, times: Math.ceil(workload.times / 10) };
+  const growth = async (contender) => {
+    const pairs = [];
+    for (let round = 0; round < (workload.times === 1 ? 4 : 8); round++)
+      pairs.push([await measure(contender, workload, true), await measure(contender, large, true)]);
+    const of = (key) => median(pairs.slice(1).map(([small, big]) => big[key] / small[key]));
+    return { wall: of('wall'), bytes: of('bytes') };
   };
-  const pairs = [];
-  for (let round = 0; round < 6; round++)
-    pairs.push([await measure(name, workload, true), await measure(name, large, true)]);
-  // With ten times as many at once, the whole wave is ten times the work.
-  const growth = (key) => median(pairs.slice(1).map(([small, big]) => big[key] / small[key])) * (concurrent ? 10 : 1);
-  return { wall: growth('wall'), bytes: growth('bytes') };
+  return { ...(await growth(name)), peerWall: (await growth(peer)).wall };
 }
 
-const chosen = WORKLOADS.filter(({ title }) => new RegExp(flags.only ?? '', 'i').test(title));
+const chosen = WORKLOADS.filter((workload) => new RegExp(flags.only ?? '', 'i').test(fullTitle(workload)));
 const mapperFolders = chosen.some(({ operation }) => operation === 'startUp') && {
   1000: mapperFolder(folder, 1000),
   10000: mapperFolder(folder, 10_000),
@@ -116,11 +116,11 @@ try {
   const sqlite = new Database(urls.sqlite.slice('sqlite:'.length)).exec(seedSql('sqlite').join(';'));
   const results = [];
   for (const workload of chosen) {
-    console.error(workload.title);
+    console.error(fullTitle(workload));
     results.push({
       ...workload,
       rounds: await compare(workload),
-      growth: workload.grows && !flags.only ? await growthOf(workload) : undefined,
+      growth: workload.grows && (flags.growth || !flags.only) ? await growthOf(workload) : undefined,
     });
   }
 
@@ -135,7 +135,7 @@ try {
     `PostgreSQL ${(await direct(urls.postgresql, 'show server_version'))[0].server_version.split(' ')[0]}`,
     `SQLite ${sqlite.prepare('select sqlite_version()').pluck().get()}`,
     ...installed('..', 'mysql2', 'pg', 'better-sqlite3'),
-    ...installed('.', 'kysely', 'knex', 'drizzle-orm', 'typeorm', 'mybatis-mapper'),
+    ...installed('.', 'mariadb', 'postgres', 'kysely', 'knex', 'drizzle-orm', 'typeorm', 'mybatis-mapper'),
   ];
   const setting = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, ${process.platform}; ${flags.rounds} rounds. ${versions.join(', ')}.`;
   console.log([...Object.values(tables(results)), setting].join('\n\n'));

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { GCProfiler } from 'node:v8';
 
 const [module, url, variant] = process.argv.slice(2);
-const contender = await (await import(`./contenders/${module}.js`)).default(url, variant);
+const contender = await (await import(`./${module}.js`)).default(url, variant);
 
 const range = (count, make) => Array.from({ length: count }, (_, at) => make(at));
 const eventsOf = (count) =>
@@ -26,11 +26,18 @@ const LOOPS = {
     (rows, events = eventsOf(rows)) =>
     async (times) =>
       void (await repeat(times, () => contender.insert(events))),
-  batch:
-    (rows, events = eventsOf(rows)) =>
+  family: () => (times) => repeat(times, (turn) => contender.family(idAt(turn))),
+  page: (size) => (times) => repeat(times, (turn) => contender.page(turn + 1, size)),
+  transfer: () => async (times) =>
+    void (await repeat(times, (turn) => contender.transfer(idAt(turn), idAt(turn + 5000)))),
+  addAll:
+    (count, changes = range(count, (at) => ({ id: idAt(at), amount: 1 + (at % 9) }))) =>
     async (times) =>
-      void (await repeat(times, () => contender.batch(events))),
-  transaction: () => (times) => contender.transaction((point) => repeat(times, (turn) => point(idAt(turn)))),
+      void (await repeat(times, () => contender.addAll(changes))),
+  insertAll:
+    (count, entries = range(count, (at) => ({ name: `entry ${at}`, amount: at }))) =>
+    async (times) =>
+      void (await repeat(times, () => contender.insertAll(entries))),
   startUp: (folder) => (times) => repeat(times, () => contender.startUp(folder)),
   render:
     (count, ids = range(count, idAt)) =>

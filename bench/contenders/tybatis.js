@@ -12,29 +12,16 @@ export default async function (url, variant) {
     pool: variant === 'cached' ? { leakWarningMs: 0 } : undefined,
     cache: variant === 'cached' && { ttlMs: 3_600_000 },
   });
-  const proxy = factory.getMapper('bench');
   const session = factory.openSession();
   const parser = new XMLParser({ preserveOrder: true, ignoreAttributes: false });
 
-  async function inSession(work) {
-    const own = factory.openSession({ autoCommit: false });
-    const result = await work((id) => own.selectOne('bench.point', id));
-    await own.commit();
-    await own.close();
-    return result;
-  }
-
   return {
-    point: variant === 'proxy' ? (id) => proxy.point(id) : (id) => factory.selectOne('bench.point', id),
+    point: (id) => factory.selectOne('bench.point', id),
     flat: (last) => (variant === 'cached' ? session : factory).selectMany('bench.flat', last),
     nested: (last) => factory.selectMany('bench.nested', last),
     insert: (events) => factory.insert('bench.insert', { events }),
-    batch: (events) => factory.batch('bench.insertOne', events),
+
     render: (filter) => mappers.render('bench.search', filter).values,
-    transaction:
-      variant === 'session'
-        ? inSession
-        : (work) => factory.transaction(() => work((id) => factory.selectOne('bench.point', id))),
     async startUp(folder) {
       if (variant === 'parse')
         return readdirSync(folder).map((file) => parser.parse(readFileSync(join(folder, file), 'utf8'))).length;
