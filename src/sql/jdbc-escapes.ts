@@ -38,6 +38,18 @@ const DATE_PARTS: Readonly<Record<string, readonly [string, string] | undefined>
   second: ['second', '%S'],
 };
 
+/** As PostgreSQL writes each unit of `timestampadd`. */
+const INTERVALS: Readonly<Record<string, string | undefined>> = {
+  sql_tsi_second: '1 second',
+  sql_tsi_minute: '1 minute',
+  sql_tsi_hour: '1 hour',
+  sql_tsi_day: '1 day',
+  sql_tsi_week: '7 days',
+  sql_tsi_month: '1 month',
+  sql_tsi_quarter: '3 months',
+  sql_tsi_year: '1 year',
+};
+
 /** SQL without the habits that only a JDBC driver understands. Its placeholders stay in their order. */
 export function withoutJdbcEscapes(sql: string, syntax: Syntax): string {
   if (!MAY_NEED_REWRITING.test(sql)) return sql;
@@ -115,7 +127,16 @@ function braceEscape(tokens: readonly Token[], span: Span, dialect: Dialect): Re
   }
   const type = Object.hasOwn(LITERAL_TYPES, keyword.key) ? LITERAL_TYPES[keyword.key] : undefined;
   if (!type || first === closer) return [];
-  return dialect === 'sqlite' ? unwrap('') : unwrap('cast(', ` as ${type})`);
+  if (dialect === 'postgresql') return unwrap('cast(', ` as ${type})`);
+  return [...unwrap(''), ...(type === 'timestamp' ? asStoredBySqlite(first) : [])];
+}
+
+/** SQLite compares times as text, and we store a fraction only where there is one, with three digits or six. */
+function asStoredBySqlite(literal: Token): Replacement[] {
+  const [, seconds, fraction] = /^'([\d: -]+)\.(\d*?)0*'$/.exec(literal.text) ?? [];
+  if (seconds === undefined) return [];
+  const digits = fraction === '' ? '' : `.${fraction.padEnd(fraction.length > 3 ? 6 : 3, '0')}`;
+  return [replace(literal, literal, `'${seconds}${digits}'`)];
 }
 
 /** A function that is not known here keeps its name, which the database may have. */
@@ -139,10 +160,27 @@ function functionEscape(tokens: readonly Token[], at: number, dialect: 'postgres
   const part = own(DATE_PARTS);
   if (part && dialect === 'sqlite') return around(`cast(strftime('${part[1]}', `, ') as integer)');
   if (part) return around(`cast(floor(extract(${part[0]} from `, ')) as integer)');
+  // Sunday is 1.
+  if (name.key === 'dayofweek' && dialect === 'sqlite') return around("(strftime('%w', ", ') + 1)');
+  if (name.key === 'dayofweek') return around('cast(extract(dow from ', ') + 1 as integer)');
+  if (name.key === 'timestampadd' && dialect === 'postgresql' && args.length === 3) {
+    const unit = args[0][0]?.key ?? '';
+    if (!Object.hasOwn(INTERVALS, unit)) return [];
+    return [
+      replace(name, commas[0], `(interval '${INTERVALS[unit]}' * (`),
+      replace(commas[1], commas[1], ') + ('),
+      replace(close, close, '))'),
+    ];
+  }
   // It gives NULL if either is, which their own concat() does not.
   if (name.key === 'concat') return [...around('((', '))'), ...joinedBy(') || (')];
   if (name.key === 'locate' && dialect === 'postgresql' && args.length === 2) {
     return [...around('position((', '))'), ...joinedBy(') in (')];
+  }
+  if (name.key === 'locate' && args.length === 2) {
+    // instr() takes them the other way round, and placeholders have to keep their order.
+    const opening = '(select instr(tybatis_text, tybatis_part) from (select ';
+    return [...around(opening, ' as tybatis_text))'), ...joinedBy(' as tybatis_part,')];
   }
   const renamed = own(RENAMED[dialect]);
   return renamed ? [replace(name, name, renamed)] : [];
