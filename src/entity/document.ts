@@ -162,8 +162,20 @@ export class EntityDocument {
     ];
   }
 
-  private relation({ property, storage, target }: RelationModel): XmlElement[] {
-    if (storage.in === 'own') return [];
+  /** Gives a row if this entity's foreign key leads to no entity. */
+  private danglingKey({ property, target }: RelationModel, column: string): XmlElement {
+    const { model, layout } = this;
+    const other = new Layout(target, this.dialect);
+    const key = `${OWNER_LABEL}.${layout.name(column)}`;
+    const sql = `select 1 from ${layout.table(model.table)} ${OWNER_LABEL}
+      where ${OWNER_LABEL}.${layout.name(model.id.column)} = ${bound('id', model.id)} and ${key} is not null
+      and not exists (select 1 from ${other.tables}${other.where(`${other.id} = ${key}`)})`;
+    return this.statement('select', `${property}.dangling`, sql, { resultType: 'int', useCache: false });
+  }
+
+  private relation(relation: RelationModel): XmlElement[] {
+    const { property, storage, target } = relation;
+    if (storage.in === 'own') return [this.danglingKey(relation, storage.column)];
     const other = new Layout(target, this.dialect);
     const table = other.table(storage.in === 'table' ? storage.table : storage.holder.table);
     const [ownColumn, targetColumn] = [

@@ -165,6 +165,8 @@ export class Saving {
     const now = related ? [related] : [];
     const before = loaded?.related(relation);
     if (isOwnLazy || (before && sameIds(idsOf(before, target), idsOf(now, target)))) return undefined;
+    // A copy does not remember whether its null was set, or stood for a key that leads nowhere.
+    if (!related && !before && (await this.#hasDanglingKey(subject, relation))) return undefined;
     loaded?.relationSaved(relation, now);
     if (!related) return null;
     const key = (): unknown => related[target.id.property];
@@ -177,6 +179,12 @@ export class Saving {
     // It is waiting for this entity, further up. Its key is set before any list is compared with the rows.
     this.#ties.unshift(() => setLater(key()));
     return undefined;
+  }
+
+  async #hasDanglingKey({ model, entity, exists }: Subject, { owner, property }: RelationModel): Promise<boolean> {
+    if (!exists) return false;
+    const id = entity[model.id.property];
+    return (await this.#runner.selectOne(statementId(owner, `${property}.dangling`), { id })) !== null;
   }
 
   /** Saves the entities of a relation that is stored in their table or in a join table, and then the ties to them. */

@@ -84,6 +84,15 @@ eachDatabase('changes to entities', (db) => {
     ]);
   });
 
+  test('a copy keeps such a key too', async () => {
+    const copies = (await books.selectAll()).map((book) => ({ ...book, shelf: null, home: null }));
+    await books.saveAll(copies);
+    expect(await keys()).toEqual([
+      [1, null, null],
+      [2, 99, 99],
+    ]);
+  });
+
   test.each([
     ['loaded', (shelf) => shelf],
     ['copied', (shelf) => ({ id: shelf.id, books: [...shelf.books] })],
