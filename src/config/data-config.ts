@@ -3,7 +3,7 @@ import { anything, checkOptions, object, type Rule, text as textRule, whole } fr
 import { parseAddress } from '../driver/address';
 import { displayName } from '../mapper/files';
 import { resolveSettings } from '../mapper/settings';
-import { MapperError, TybatisError } from '../support/errors';
+import { MapperError, messageOf, TybatisError } from '../support/errors';
 import { type Bag, isPlainObject } from '../support/kinds';
 import type { Source } from '../support/place';
 import { suggest } from '../support/suggest';
@@ -82,8 +82,8 @@ export function readDataConfig(
   return inFile(() => {
     if (Array.isArray(parsed)) throw new TybatisError('INVALID_OPTION', 'The file must hold an object, not an array.');
     const data = expand(parsed, false) as Bag;
-    checkOptions('option', data, FILE_RULES);
-    checkOptions('connection option', data.connection, CONNECTION_RULES);
+    checkSection(source, { what: 'option', section: data, rules: FILE_RULES });
+    checkSection(source, { what: 'connection option', section: data.connection, rules: CONNECTION_RULES });
     const {
       mappers,
       replicas,
@@ -120,6 +120,23 @@ export function readDataConfig(
   });
 }
 
+/** An error has the place of its key, and that key as the file spells it. */
+function checkSection(
+  source: Source,
+  { what, section, rules }: { what: string; section: unknown; rules: Readonly<Record<string, Rule>> },
+): void {
+  if (!isPlainObject(section)) return checkOptions(what, section, rules);
+  for (const [key, value] of Object.entries(section)) {
+    const other = Object.keys(SPELLINGS).find((spelling) => SPELLINGS[spelling] === key);
+    const written = other !== undefined && source.text.includes(other) ? other : key;
+    try {
+      checkOptions(what, { [written]: value }, written === key ? rules : { [written]: rules[key] });
+    } catch (error) {
+      throw new MapperError('INVALID_OPTION', messageOf(error), placeOfKey(source, written));
+    }
+  }
+}
+
 function connectionOf(data: Bag, folder: string, source: Source): ReturnType<NonNullable<FileConfig['connection']>> {
   const [url, driver, host, user, password, database] = ['url', 'driver', 'host', 'user', 'password', 'database'].map(
     (key) => (data[key] === undefined ? undefined : String(data[key])),
@@ -151,7 +168,7 @@ const parseToml = (text: string): unknown => (require('smol-toml') as { parse(te
 
 const PARSERS = { toml: parseToml, json: (text: string): unknown => JSON.parse(text), ini: parseIni };
 
-/** The parsers' own messages quote the file, which may hold a password, so only their positions are used. */
+/** The parsers' own messages quote the file, which may hold a password, so only their positions and TOML's reason are used. */
 function parse(source: Source, format: keyof typeof PARSERS): unknown {
   const { text } = source;
   try {
@@ -159,7 +176,8 @@ function parse(source: Source, format: keyof typeof PARSERS): unknown {
   } catch (error) {
     const { line = 1, column = 1, message } = error as { line?: number; column?: number; message: string };
     const offset = format === 'json' ? offsetOfJsonError(text) : offsetOfLine(text, line, column);
-    const detail = error instanceof LineFault ? `: ${message}` : '';
+    const reason = error instanceof LineFault ? message : /^Invalid TOML document: ([^\n]+)/.exec(message)?.[1];
+    const detail = reason === undefined ? '' : `: ${reason}`;
     throw new MapperError('INVALID_OPTION', `This is not valid ${format.toUpperCase()}${detail}.`, { source, offset });
   }
 }
