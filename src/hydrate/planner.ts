@@ -3,6 +3,7 @@ import { Fault } from '../support/errors';
 import { ensure, splitList } from '../support/kinds';
 import type { Column } from '../values/column';
 import { decoderFor } from '../values/decode';
+import { reportingLoss } from '../values/write-back';
 import type { TypeHints } from '../values/registry';
 import { type Cell, readCell } from './creator';
 import { compileKey } from './keys';
@@ -60,7 +61,14 @@ export class Planner implements Planning {
 
   cell(index: number, hints: TypeHints): Cell {
     const column = this.labels.columns[index];
-    return { index, column, hints, read: this.options.registry.readerFor(column, hints) };
+    const { registry, warn } = this.options;
+    const read = registry.readerFor(column, hints);
+    if (!read || registry.readingOf(column, hints) !== undefined) return { index, column, hints, read };
+    const report = (what: string): void =>
+      warn(
+        `the column "${column.name}" holds ${what}, which would change if it were written back. To keep it, cast the column to text in the select.`,
+      );
+    return { index, column, hints, read: reportingLoss(read, column, report) };
   }
 
   private plan(map: ResultMap, position: Position): Plan {
