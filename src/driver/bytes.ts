@@ -1,16 +1,29 @@
-/** Up to this size, a row is turned into text once, and its ASCII values are cut from that. */
-export const SHORT_ROW = 400;
 /** Up to this length, a loop copies text faster than a call into Node does. */
 const SHORT_TEXT = 40;
+const LONGEST_CUT = 200;
+const LARGEST_BUFFER = 200_000;
+/** A string that was cut from a window may keep all of that alive, so it is small. */
+const WINDOW_BYTES = 2048;
 
-/** What `toString('latin1')` calls, after checks that cost as much again. */
-type Sliceable = Buffer & { latin1Slice(start: number, end: number): string };
+/** The bytes that were last turned into text. The drivers never reuse a buffer that they have read into. */
+let windowBuffer: Buffer | undefined;
+let windowStart = 0;
+let windowText = '';
 
-export function asciiText(buffer: Buffer, start: number, end: number): string {
-  return (buffer as Sliceable).latin1Slice(start, end);
+/** Reads UTF-8. Making a string costs a call into Node, so short ASCII values are cut from one that covers many. */
+export function textAt(buffer: Buffer, start: number, end: number): string {
+  // The window must not hold on to the buffer of one huge value.
+  const mayCut = end - start <= LONGEST_CUT && buffer.length <= LARGEST_BUFFER && isAscii(buffer, start, end);
+  if (!mayCut) return buffer.toString('utf8', start, end);
+  if (buffer !== windowBuffer || start < windowStart || end > windowStart + windowText.length) {
+    windowBuffer = buffer;
+    windowStart = start;
+    windowText = buffer.toString('latin1', start, start + WINDOW_BYTES);
+  }
+  return windowText.slice(start - windowStart, end - windowStart);
 }
 
-export function isAscii(buffer: Buffer, start: number, end: number): boolean {
+function isAscii(buffer: Buffer, start: number, end: number): boolean {
   let bits = 0;
   for (let at = start; at < end; at++) bits |= buffer[at];
   return bits < 0x80;

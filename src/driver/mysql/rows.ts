@@ -1,5 +1,5 @@
 import { wallClockTime } from '../../values/zone';
-import { asciiText, isAscii, SHORT_ROW } from '../bytes';
+import { textAt } from '../bytes';
 import { type Field, UNSIGNED } from './columns';
 import type { Packet } from './native';
 
@@ -64,10 +64,10 @@ export function rowParserFor(fields: readonly Field[]): RowParser | undefined {
   const firstValue = 1 + ((count + 9) >> 3);
 
   return class {
-    next({ buffer, offset, end }: Packet): unknown[] {
+    next({ buffer, offset }: Packet): unknown[] {
       const row = new Array<unknown>(count);
       let at = offset + firstValue;
-      let text: string | undefined;
+
       for (let index = 0; index < count; index++) {
         if (buffer[offset + 1 + ((index + 2) >> 3)] & (1 << ((index + 2) & 7))) {
           row[index] = null;
@@ -85,14 +85,9 @@ export function rowParserFor(fields: readonly Field[]): RowParser | undefined {
           length = buffer.readUIntLE(at, Math.min(width, 6));
           at += width;
         }
-        if (wire === Wire.Text) {
-          const cut = end - offset <= SHORT_ROW && isAscii(buffer, at, at + length);
-          row[index] = cut
-            ? (text ??= asciiText(buffer, offset, end)).slice(at - offset, at - offset + length)
-            : buffer.toString('utf8', at, at + length);
-        } else
-          row[index] =
-            wire === Wire.Bytes ? buffer.subarray(at, at + length) : momentAt(buffer, at, length, wire === Wire.Date);
+        if (wire === Wire.Text) row[index] = textAt(buffer, at, at + length);
+        else if (wire === Wire.Bytes) row[index] = buffer.subarray(at, at + length);
+        else row[index] = momentAt(buffer, at, length, wire === Wire.Date);
         at += length;
       }
       return row;

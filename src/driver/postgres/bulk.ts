@@ -1,7 +1,7 @@
 import type { SqlText } from '../../sql/sql-text';
 import type { Bound } from '../../values/column';
 import type { Zone } from '../../values/zone';
-import { encodeParameters, type Hints, hintsWithFractions, NO_HINTS } from './encode';
+import { encodeParameters, type Hints, hintsWithFractions, NO_HINTS, quoteItem } from './encode';
 import { ARRAY_TYPES, BUILT_IN_TYPES } from './types';
 
 export interface ArrayInsert {
@@ -28,7 +28,8 @@ export function asColumnArrays(
 
   const types = oids.map((oid) => BUILT_IN_TYPES.get(oid));
   const encoding = { types, zone };
-  const columns = oids.map((): string[] => []);
+  const columns = oids.map(() => '');
+  let separator = '';
   for (const values of rows) {
     // Alone, such a value would be sent as another type than its column's.
     if (hintsWithFractions(NO_HINTS, values, types) !== NO_HINTS) return undefined;
@@ -36,18 +37,19 @@ export function asColumnArrays(
     for (let at = 0; at < columns.length; at++) {
       const parameter = parameters[at];
       if (parameter !== null && typeof parameter !== 'string') return undefined;
-      columns[at].push(arrayItem(parameter));
+      columns[at] += separator + (typeof values[at] === 'number' ? parameter : arrayItem(parameter));
     }
+    separator = ',';
   }
   const arrays = cells.map((_, at) => `$${at + 1}`).join(', ');
   return {
     sql: `${text.sql.slice(0, insert.repeatableRow.keywordAt)}select * from unnest(${arrays})`,
-    parameters: columns.map((items) => `{${items.join(',')}}`),
+    parameters: columns.map((items) => `{${items}}`),
     hints,
   };
 }
 
 function arrayItem(text: string | null): string {
   if (text === null) return 'NULL';
-  return text.includes('"') || text.includes('\\') ? `"${text.replace(/["\\]/g, '\\$&')}"` : `"${text}"`;
+  return /["\\]/.test(text) ? quoteItem(text) : `"${text}"`;
 }

@@ -54,6 +54,8 @@ const NO_VALUES = { parameters: [], hints: NO_HINTS };
 export class PgConnection implements Connection {
   private readonly sender: Sender;
   private cursors = 0;
+  /** Its types hold for as long as nothing else has been sent, since its transaction has a lock on the table. */
+  private lastBulk: { text: SqlText; oids: readonly number[]; requests: number } | undefined;
 
   constructor(
     private readonly wire: Wire,
@@ -96,10 +98,14 @@ export class PgConnection implements Connection {
   }
 
   async insertInBulk(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number | undefined> {
-    // Asked each time, inside the transaction, whose lock then keeps the table as it is.
-    const { parameterTypes } = await this.sender.describe(text.sql, NO_HINTS);
-    const insert = asColumnArrays(text, rows, { oids: parameterTypes, zone: this.host.zone });
-    return insert && rowCountOf(lastResultOf(await this.sender.runUnnamed(insert.sql, insert)));
+    const { sender, lastBulk } = this;
+    const goesOn = lastBulk?.text === text && lastBulk.requests === sender.requests;
+    const oids = goesOn ? lastBulk.oids : (await sender.describe(text.sql, NO_HINTS)).parameterTypes;
+    const insert = asColumnArrays(text, rows, { oids, zone: this.host.zone });
+    if (!insert) return undefined;
+    const reply = await sender.runUnnamed(insert.sql, insert);
+    this.lastBulk = { text, oids, requests: sender.requests };
+    return rowCountOf(lastResultOf(reply));
   }
 
   /** `undefined` when the server first has to be asked what the values meet. */

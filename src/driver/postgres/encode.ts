@@ -110,6 +110,6 @@ function jsonArrayText(items: readonly Bound[]): string {
   return `{${items.map((item) => (item === null ? 'NULL' : quoteItem(boundAsJson(item)))).join(',')}}`;
 }
 
-function quoteItem(text: string): string {
+export function quoteItem(text: string): string {
   return `"${text.replace(/["\\]/g, '\\$&')}"`;
 }

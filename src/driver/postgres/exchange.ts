@@ -62,7 +62,7 @@ export class Exchange implements Submittable, Reply {
   take(type: number, buffer: Buffer, start: number, end: number): boolean {
     switch (type) {
       case DATA_ROW:
-        if (this.layout) this.#rows.push(this.layout.read(buffer, start, end));
+        if (this.layout) this.#rows.push(this.layout.read(buffer, start));
         return true;
       case BIND_COMPLETE:
         this.binds++;

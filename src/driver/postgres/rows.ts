@@ -1,5 +1,5 @@
 import type { ColumnKind } from '../../values/column';
-import { asciiText, isAscii, SHORT_ROW } from '../bytes';
+import { textAt } from '../bytes';
 import { BUILT_IN_TYPES, getTypeParser } from './types';
 
 /** A column of a result, with the names that pg has for these. */
@@ -47,10 +47,9 @@ export class RowLayout {
   }
 
   /** From the body of a DataRow. */
-  read(buffer: Buffer, start: number, end: number): unknown[] {
+  read(buffer: Buffer, start: number): unknown[] {
     const kinds = this.#kinds;
     const row = new Array<unknown>(kinds.length);
-    let wholeRow: string | undefined;
     let at = start + 2;
     for (let index = 0; index < kinds.length; index++) {
       const length = int32At(buffer, at);
@@ -59,18 +58,9 @@ export class RowLayout {
         row[index] = null;
         continue;
       }
-      if (kinds[index] === 'integer') {
-        row[index] = integerAt(buffer, at, at + length);
-      } else {
-        let text: string;
-        if (end - start <= SHORT_ROW && isAscii(buffer, at, at + length)) {
-          wholeRow ??= asciiText(buffer, start, end);
-          text = wholeRow.slice(at - start, at - start + length);
-        } else {
-          text = buffer.toString('utf8', at, at + length);
-        }
-        row[index] = kinds[index] === 'text' ? text : this.#parsers[index](text);
-      }
+      if (kinds[index] === 'integer') row[index] = integerAt(buffer, at, at + length);
+      else if (kinds[index] === 'text') row[index] = textAt(buffer, at, at + length);
+      else row[index] = this.#parsers[index](textAt(buffer, at, at + length));
       at += length;
     }
     return row;

@@ -27,6 +27,7 @@ export class Sender {
   /** Changes when this factory has changed a table or a setting that named statements may have taken in. */
   readonly #schema: { readonly version: number };
   #version = 0;
+  #requests = 0;
   #usesNames = false;
   #putOffBegin: string | undefined;
   #awaitsBegin = false;
@@ -43,6 +44,11 @@ export class Sender {
 
   get inTransaction(): boolean {
     return this.#awaitsBegin || this.#wire.inTransaction;
+  }
+
+  /** How many it has sent. */
+  get requests(): number {
+    return this.#requests;
   }
 
   /** Whether a BEGIN was put off, and the server has not answered it. */
@@ -160,6 +166,7 @@ export class Sender {
   }
 
   #send(request: Request, sql: string, layout?: RowLayout): Promise<Reply> {
+    this.#requests++;
     const sent = this.#wire.send(request, sql, layout);
     if (!this.#awaitsBegin) return sent;
     return sent.then((reply) => {
