@@ -1,7 +1,7 @@
 import type { Dialect } from '../sql/dialect';
 import type { SqlText } from '../sql/sql-text';
 import type { Syntax } from '../sql/syntax';
-import type { ErrorCode } from '../support/errors';
+import type { ErrorCode, Violation } from '../support/errors';
 import type { Bound, Column, ResultSet } from '../values/column';
 
 export interface Outcome {
@@ -93,6 +93,8 @@ export interface Connection {
   readonly awaitsBegin?: boolean;
   /** Runs COMMIT, ROLLBACK or a savepoint command. */
   control(sql: string): Promise<void>;
+  /** After a statement failed: asks the server for what its error left out, so that `diagnose` knows it. */
+  lookInto?(error: unknown, text: SqlText): Promise<void>;
   /** After a statement failed in a transaction: can the transaction go on, can a savepoint still save it, or is it gone? */
   transactionAfterError(error: unknown): Promise<'usable' | 'aborted' | 'gone'>;
   /** Asks the server to stop the running statement. */
@@ -104,6 +106,7 @@ export interface Connection {
 export interface Diagnosis {
   readonly code: ErrorCode;
   readonly hint?: string;
+  readonly violation?: Violation;
 }
 
 export interface Driver {

@@ -6,6 +6,7 @@ import { sqlText } from '../sql/sql-text';
 import { TybatisError } from '../support/errors';
 import { runCancellable } from '../transaction/cancellation';
 import type { Channel } from '../transaction/channel';
+import { cutIfSilent } from '../transaction/patience';
 import { Interruption, limitsOf, underLimits } from '../transaction/time-limits';
 import type { Bound, ResultSet } from '../values/column';
 import { mayWrite } from './policy';
@@ -70,10 +71,10 @@ export async function onConnection<T>(channel: Channel, errand: Errand<T>): Prom
   const hasLimits = Boolean(limits.signal || limits.timeoutMs);
   // Under a limit, BEGIN goes alone, so that a silent server is cut off at once.
   const carriesBegin = errand.carriesBegin === true && !hasLimits;
-  let sent = false;
+  let sentOn: Connection | undefined;
   let succeeded = true;
   const start = (connection: Connection): Promise<T> => {
-    sent = true;
+    sentOn = connection;
     return errand.run(connection);
   };
   try {
@@ -87,14 +88,14 @@ export async function onConnection<T>(channel: Channel, errand: Errand<T>): Prom
     });
   } catch (thrown) {
     if (carriesBegin && channel.transaction?.forgetLostBegin()) {
-      sent = false;
+      sentOn = undefined;
       return await onConnection(channel, { ...errand, carriesBegin: false });
     }
     succeeded = false;
-    throw await afterFailure(channel, errand, { thrown, sent });
+    throw await afterFailure(channel, errand, { thrown, sentOn });
   } finally {
     // A write that failed may have changed something all the same.
-    const published = writes && sent ? recordWrite(channel, { call, query, succeeded }) : undefined;
+    const published = writes && sentOn ? recordWrite(channel, { call, query, succeeded }) : undefined;
     if (published) await published;
   }
 }
@@ -112,10 +113,15 @@ function checkPlaceholderCount({ call, query }: Errand<unknown>, { maxPlaceholde
 async function afterFailure(
   channel: Channel,
   { call, query, writes = false }: Errand<unknown>,
-  { thrown, sent }: { thrown: unknown; sent: boolean },
+  { thrown, sentOn }: { thrown: unknown; sentOn: Connection | undefined },
 ): Promise<TybatisError> {
   const { engine, transaction, lease } = channel;
+  const sent = sentOn !== undefined;
   const mayBeStored = writes && sent && !transaction;
+  if (writes && sentOn?.lookInto) {
+    // The error stands, whether or not more can be learnt of it.
+    await cutIfSilent(sentOn, limitsOf(call).timeoutMs, sentOn.lookInto(thrown, query.text)).catch(() => {});
+  }
   const error = statementFailure(thrown, { driver: engine.driver, call, query, mayBeStored });
   const driverError = thrown instanceof Interruption ? (thrown.cause ?? thrown) : thrown;
   if (sent) await transaction?.statementFailed(error, driverError);

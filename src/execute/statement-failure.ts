@@ -4,7 +4,7 @@ import type { Driver } from '../driver/driver';
 import { redact } from '../driver/redact';
 import { UnboundValue } from '../driver/target-types';
 import { describeStatement } from '../mapper/model';
-import { DatabaseError, type ErrorCode, messageOf, TybatisError } from '../support/errors';
+import { DatabaseError, type ErrorCode, messageOf, TybatisError, type Violation } from '../support/errors';
 import { Interruption } from '../transaction/time-limits';
 import { hintFor } from './hints';
 
@@ -22,6 +22,7 @@ interface Explanation {
   readonly code: ErrorCode;
   readonly reason: string;
   readonly hint?: string;
+  readonly violation?: Violation;
   readonly cause: unknown;
   /** The server never said how the statement ended. */
   readonly unanswered: boolean;
@@ -33,14 +34,20 @@ export function statementFailure(thrown: unknown, failed: FailedStatement): Tyba
   if (thrown instanceof UnboundValue) return unboundFailure(thrown, failed);
   const { statement } = failed.call;
   const { sql } = failed.query.text;
-  const { code, reason, hint, cause, unanswered } =
+  const { code, reason, hint, violation, cause, unanswered } =
     thrown instanceof Interruption ? explainInterruption(thrown) : explainDriverError(thrown, failed);
   const outcomeUnknown = failed.mayBeStored === true && unanswered;
   const lines = [`${describeStatement(statement)} failed: ${reason}`];
   if (hint) lines.push(hint);
   if (outcomeUnknown) lines.push('The write may or may not have been stored.');
   lines.push(`SQL: ${shown(sql)}`);
-  return new DatabaseError(code, lines.join('\n  '), { cause, statementId: statement.id, sql, outcomeUnknown });
+  return new DatabaseError(code, lines.join('\n  '), {
+    cause,
+    statementId: statement.id,
+    sql,
+    outcomeUnknown,
+    violation,
+  });
 }
 
 /** The SQL that was sent may have been made of the call's, so the placeholder is found by its value. */
@@ -56,10 +63,10 @@ function explainInterruption({ code, message, cause, abandoned }: Interruption):
 }
 
 function explainDriverError(cause: unknown, { driver, call, query }: FailedStatement): Explanation {
-  const { code, hint } = driver.diagnose(cause);
+  const { code, hint, violation } = driver.diagnose(cause);
   const reason = redact(messageOf(cause), query.text.sql, query.values);
   const slip = code === 'DATABASE_ERROR' ? hintFor(reason, call.statement, query.text) : undefined;
-  return { code, reason, hint: hint ?? slip, cause, unanswered: code === 'CONNECTION_LOST' };
+  return { code, reason, hint: hint ?? slip, violation, cause, unanswered: code === 'CONNECTION_LOST' };
 }
 
 function shown(sql: string): string {

@@ -88,6 +88,13 @@ export class MapperError extends TybatisError {
   }
 }
 
+/** What a database tells of a constraint that was violated. */
+export interface Violation {
+  readonly constraint?: string;
+  readonly table?: string;
+  readonly columns?: readonly string[];
+}
+
 /** A failure that the database or its driver reported. The driver's own error is the `cause`. */
 export class DatabaseError extends TybatisError {
   /** The name of the error class. Use `code` to tell failures apart. */
@@ -98,17 +105,26 @@ export class DatabaseError extends TybatisError {
   readonly sql: string | undefined;
   /** `true` if the write may or may not have been stored. Look before trying it again. */
   readonly outcomeUnknown: boolean;
+  /** The name of the constraint or unique index that was violated, if the database tells. */
+  readonly constraint: string | undefined;
+  /** The table that has the violated constraint, without its schema, if the database tells. */
+  readonly table: string | undefined;
+  /** The columns of the violated constraint, if the database tells. */
+  readonly columns: readonly string[] | undefined;
 
   /** @internal */
   constructor(
     code: ErrorCode,
     message: string,
-    details: { cause?: unknown; statementId?: string; sql?: string; outcomeUnknown?: boolean },
+    details: { cause?: unknown; statementId?: string; sql?: string; outcomeUnknown?: boolean; violation?: Violation },
   ) {
     super(code, message, details);
     this.statementId = details.statementId;
     this.sql = details.sql;
     this.outcomeUnknown = details.outcomeUnknown ?? false;
+    this.constraint = details.violation?.constraint;
+    this.table = details.violation?.table;
+    this.columns = details.violation?.columns;
   }
 }
 

@@ -26,6 +26,7 @@ import { isFatal, type Product } from './error-codes';
 import { type Callback, type Header, type NativeConnection, type NativeStatement, prepare, query } from './native';
 import { Prepared } from './prepared';
 import { MysqlStream } from './stream';
+import { lookUpViolation } from './violations';
 
 export interface MysqlHost extends Encoding {
   readonly targetTypes: TargetTypes<TargetColumns>;
@@ -272,6 +273,10 @@ export class MysqlConnection implements Connection {
 
   async control(sql: string): Promise<void> {
     await this.query(sql);
+  }
+
+  lookInto(error: unknown, text: SqlText): Promise<void> {
+    return lookUpViolation(error, text, this.ask);
   }
 
   async transactionAfterError(): Promise<'usable' | 'gone'> {

@@ -14,6 +14,7 @@ import { type NativeConnection, type NativePool, query } from './native';
 import { checkOwnPool } from './own-pool';
 import { behaviourSettings, isSameServer, readServer, type Server, textSettings } from './server';
 import { StandInZone } from './stand-in-zone';
+import { violationOf } from './violations';
 
 /** Each of mysql2's defaults here loses data, so a user's options do not change them. */
 const FIXED_OPTIONS = {
@@ -182,7 +183,7 @@ export class MysqlDriver implements Driver, MysqlHost {
   }
 
   diagnose(error: unknown): Diagnosis {
-    return { code: errorCodeOf(error, this.product) };
+    return { code: errorCodeOf(error, this.product), violation: violationOf(error) };
   }
 }
 

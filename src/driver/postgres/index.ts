@@ -14,6 +14,7 @@ import type { ParameterTypes } from './encode';
 import { isFatal } from './exchange';
 import { logIn } from './login';
 import { checkSearchPath, neededSettings, readSession, type Settings, withSearchPath, writeSettings } from './settings';
+import { violationOf } from './violations';
 import { Wire } from './wire';
 
 const CODES: Record<string, ErrorCode | undefined> = {
@@ -181,6 +182,6 @@ export class PostgresDriver implements Driver, PgHost {
   diagnose(error: unknown): Diagnosis {
     if (isFatal(error)) return { code: 'CONNECTION_LOST' };
     const { code = '' } = error as { code?: string };
-    return { code: CODES[code] ?? 'DATABASE_ERROR', hint: HINTS[code] };
+    return { code: CODES[code] ?? 'DATABASE_ERROR', hint: HINTS[code], violation: violationOf(error) };
   }
 }

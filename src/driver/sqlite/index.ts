@@ -13,6 +13,7 @@ import type { Connection, Diagnosis, Driver, DriverOptions, Outcome, Target } fr
 import type { TargetColumns } from '../probe';
 import { TargetTypes } from '../target-types';
 import { SqliteConnection } from './connection';
+import { violationOf } from './violations';
 
 const CODES: readonly [RegExp, ErrorCode][] = [
   [/^SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY|ROWID)/, 'UNIQUE_VIOLATION'],
@@ -85,6 +86,9 @@ export class SqliteDriver implements Driver {
 
   diagnose(error: unknown): Diagnosis {
     const { code, message } = error as { code?: string; message?: string };
-    return { code: CODES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1] ?? 'DATABASE_ERROR' };
+    return {
+      code: CODES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1] ?? 'DATABASE_ERROR',
+      violation: violationOf(message ?? ''),
+    };
   }
 }
