@@ -29,6 +29,7 @@ export interface Errand<T> {
 
 /** Sends one statement to the primary. */
 export function send(channel: Channel, call: Call, query: Query): Promise<Outcome> {
+  channel.vet?.(query.text);
   const unprepared = call.statement.statementType === 'STATEMENT';
   return onConnection(channel, {
     call,

@@ -9,6 +9,7 @@ import { surroundingScope, within } from '../transaction/surroundings';
 import type { FactoryStats, SessionOptions } from './api';
 import { Caller, type Shared } from './caller';
 import { OpenedSession } from './opened-session';
+import { SandboxSession } from './sandbox-session';
 import { TransactionSession } from './transaction-session';
 
 const DEFAULT_CLOSE_TIMEOUT_MS = 10_000;
@@ -42,11 +43,13 @@ export class Factory extends Caller {
     return new Scope(new Channel(engine));
   }
 
-  openSession(options?: SessionOptions): OpenedSession {
+  openSession(options?: SessionOptions): OpenedSession | SandboxSession {
     this.engine.activity.checkOpen();
     checkOptions('session option', options, { autoCommit: flag, isolation: TRANSACTION_RULES.isolation });
     const { autoCommit = true, isolation } = options ?? {};
     if (isolation && autoCommit) throw new TybatisError('INVALID_OPTION', '"isolation" needs autoCommit: false.');
+    const sandbox = surroundingScope(this.engine)?.sandbox;
+    if (sandbox) return new SandboxSession(this.#shared, { sandbox, autoCommit });
     const mode = autoCommit ? undefined : { isolation, endedByHand: true };
     return new OpenedSession(this.#shared, { mode, openedAt: this.#callerOf(Factory.prototype.openSession) });
   }
@@ -76,7 +79,8 @@ export class Factory extends Caller {
   }
 
   outsideTransaction<T>(work: () => T): T {
-    return within(this.engine, undefined, work);
+    // Nothing leaves a test that is rolled back.
+    return within(this.engine, surroundingScope(this.engine)?.sandbox, work);
   }
 
   poolStats(): FactoryStats {

@@ -5,6 +5,13 @@ import type { CallSite } from '../transaction/lease';
 import { Scope } from '../transaction/scope';
 import { Caller, type Shared } from './caller';
 
+export function nothingToRollBack(): TybatisError {
+  return new TybatisError(
+    'INVALID_CALL',
+    'This session commits each statement, so there is nothing to roll back. Use factory.transaction() or openSession({ autoCommit: false }).',
+  );
+}
+
 /** The session that `openSession` gives. */
 export class OpenedSession extends Caller {
   readonly #scope: Scope;
@@ -32,12 +39,7 @@ export class OpenedSession extends Caller {
 
   async rollback(): Promise<void> {
     const scope = this.scope();
-    if (!scope.transactional) {
-      throw new TybatisError(
-        'INVALID_CALL',
-        'This session commits each statement, so there is nothing to roll back. Use factory.transaction() or openSession({ autoCommit: false }).',
-      );
-    }
+    if (!scope.transactional) throw nothingToRollBack();
     await this.#endTransaction(scope, 'rollback');
   }
 

@@ -1,6 +1,7 @@
 import type { SessionCache } from '../cache/session-cache';
 import type { Connection, TransactionMode } from '../driver/driver';
 import type { Engine } from '../engine/engine';
+import type { SqlText } from '../sql/sql-text';
 import { type CallSite, Lease } from './lease';
 import { OpenCursors } from './open-cursors';
 import { SessionState } from './session-state';
@@ -12,6 +13,8 @@ export class Channel {
   readonly lease: Lease;
   /** It serves a session or a transaction's function. Otherwise it serves one call, and keeps nothing afterwards. */
   readonly outlivesCalls: boolean;
+  /** Throws for SQL that must not be sent here. */
+  readonly vet: ((text: SqlText) => void) | undefined;
   #transaction: Transaction | undefined;
   #cache: SessionCache | undefined;
   #cursors: OpenCursors | undefined;
@@ -19,7 +22,8 @@ export class Channel {
   #staysOnPrimary = false;
 
   /** `openedAt` is left out for a single call on the factory. */
-  constructor(engine: Engine, openedAt?: CallSite) {
+  constructor(engine: Engine, openedAt?: CallSite, vet?: (text: SqlText) => void) {
+    this.vet = vet;
     this.engine = engine;
     this.lease = new Lease(engine, openedAt);
     this.outlivesCalls = openedAt !== undefined;

@@ -24,12 +24,17 @@ const DEEPEST_CAUSE = 8;
 export async function runTransaction<T>(engine: Engine, request: TransactionRequest<T>): Promise<T> {
   const { work, options } = request;
   const around = surroundingScope(engine);
+  const pretence = around?.sandbox?.pretence;
+  if (around && pretence && (around.pretence || options.propagation === 'requiresNew')) {
+    around.check();
+    return await around.runSavepoint(() => pretence.aroundTransaction(options, () => inSavepoint(around, work)));
+  }
   if (!around || options.propagation === 'requiresNew') {
     checkMayStart(engine, around);
     return await withRetries(engine, request);
   }
   around.check();
-  if (options.isolation && options.isolation !== around.channel.transaction?.mode.isolation) {
+  if (!pretence && options.isolation && options.isolation !== around.channel.transaction?.mode.isolation) {
     throw new TybatisError(
       'INVALID_CALL',
       `An inner transaction cannot change the isolation to "${options.isolation}". Set it on the outer one, or use { propagation: 'requiresNew' }.`,

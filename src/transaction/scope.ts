@@ -2,13 +2,23 @@ import type { Call } from '../bind/call';
 import { factoryClosed } from '../engine/activity';
 import { TybatisError } from '../support/errors';
 import type { Channel } from './channel';
+import type { TransactionOptions } from './options';
 import { limitsOf, waitWithin } from './time-limits';
+
+/** How a test's transaction, which is always rolled back, passes for no transaction at all. */
+export interface Pretence {
+  /** How long a call may wait behind a transaction of the service's, which may in turn be waiting for that call. */
+  readonly waitLimitMs: number;
+  aroundTurn<T>(work: () => Promise<T>): Promise<T>;
+  aroundTransaction<T>(options: TransactionOptions, work: () => Promise<T>): Promise<T>;
+}
 
 export interface ScopeProps {
   /** Its calls run in a transaction that outlasts them. */
   readonly transactional?: boolean;
   /** The scope of which it takes up one turn, as a savepoint does of its transaction's. */
   readonly outer?: Scope;
+  readonly pretence?: Pretence;
 }
 
 /** A call's place in the queue. */
@@ -21,6 +31,7 @@ interface Turn {
 export class Scope {
   readonly channel: Channel;
   readonly transactional: boolean;
+  readonly pretence: Pretence | undefined;
   readonly #outer: Scope | undefined;
   /** A `closed` session lets the calls that are already waiting run. An `ended` transaction does not. */
   #state: 'open' | 'closed' | 'ended' = 'open';
@@ -35,6 +46,12 @@ export class Scope {
     this.channel = channel;
     this.transactional = props?.transactional ?? false;
     this.#outer = props?.outer;
+    this.pretence = props?.pretence;
+  }
+
+  /** The scope of the rolled-back test that this one is, or is inside. */
+  get sandbox(): Scope | undefined {
+    return this.pretence ? this : this.#outer?.sandbox;
   }
 
   get isOpen(): boolean {
@@ -82,7 +99,7 @@ export class Scope {
     if (turn) await (call ? this.#waitFor(turn, call) : turn.started);
     try {
       if (this.#state === 'ended') this.check();
-      return await work();
+      return await (this.pretence ? this.pretence.aroundTurn(work) : work());
     } finally {
       this.#passTurn();
     }
@@ -99,11 +116,11 @@ export class Scope {
   }
 
   /** Runs `work` in its turn even if the scope has ended by then. */
-  async cleanUp(work: () => void | Promise<void>): Promise<void> {
+  async cleanUp<T>(work: () => T | Promise<T>): Promise<T> {
     const turn = this.#takeTurn();
     try {
       if (turn) await turn.started;
-      await work();
+      return await work();
     } finally {
       this.#passTurn();
     }
@@ -138,7 +155,7 @@ export class Scope {
   async #waitFor(turn: Turn, call: Call): Promise<void> {
     const limits = limitsOf(call);
     const { signal } = limits;
-    const timeoutMs = this.#savepoints > 0 ? limits.timeoutMs : undefined;
+    const timeoutMs = this.#savepoints > 0 ? limits.timeoutMs || this.pretence?.waitLimitMs : undefined;
     if (!signal && !timeoutMs) return await turn.started;
     try {
       await waitWithin({ signal, timeoutMs }, { call, what: 'its turn in the transaction or session' }, turn.started);

@@ -12,11 +12,20 @@ interface Surrounding {
 
 const surroundings = new AsyncLocalStorage<Surrounding>();
 
+/** The scopes of tests that cover all calls of their factory. */
+const aroundEverything = new Map<Engine, Scope>();
+
 /** The scope of the innermost transaction of this factory that the running code is inside. */
 export function surroundingScope(engine: Engine): Scope | undefined {
   let link = surroundings.getStore();
   while (link && link.engine !== engine) link = link.outer;
-  return link?.scope;
+  return link?.scope ?? (aroundEverything.size > 0 ? aroundEverything.get(engine) : undefined);
+}
+
+/** Makes `scope` the surrounding one wherever there is no other, until this is called without one. */
+export function surroundEverything(engine: Engine, scope: Scope | undefined): void {
+  if (scope) aroundEverything.set(engine, scope);
+  else aroundEverything.delete(engine);
 }
 
 /** The factory of the innermost transaction that the running code is inside. */

@@ -235,6 +235,19 @@ export class Transaction {
     await this.#control(`release savepoint ${name}`);
   }
 
+  /** PostgreSQL only. Throws what COMMIT would for a deferred constraint, and leaves those deferred. */
+  async checkDeferredConstraints(): Promise<void> {
+    const savepoint = await this.setSavepoint();
+    const connection = await this.connect();
+    try {
+      await connection.control('set constraints all immediate');
+    } catch (cause) {
+      throw controlFailure(cause, this.#engine.driver, 'commit');
+    } finally {
+      await this.rollbackTo(savepoint);
+    }
+  }
+
   /** Takes back the work since the savepoint, and with it any failure that is not beyond repair. Never throws. */
   async rollbackTo(savepoint: Savepoint): Promise<void> {
     if (this.state === 'gone') return;
