@@ -24,6 +24,7 @@ const LAYERS = [
   'config',
   'decorators',
   'entity',
+  'testing',
   'cli',
 ];
 

@@ -32,7 +32,7 @@ const FILES = {
     const manager = new MapperManager();
     manager.loadXml(xml, 'm.xml');
     ${use('manager')}`,
-  'typed.ts': `import { createSessionFactory } from 'tybatis';\nexport * from 'tybatis/decorators';\nexport * from 'tybatis/entity';\nexport * from 'tybatis/redis';\n${use("'mapper'")}`,
+  'typed.ts': `import { createSessionFactory } from 'tybatis';\nexport * from 'tybatis/decorators';\nexport * from 'tybatis/entity';\nexport * from 'tybatis/redis';\nexport * from 'tybatis/testing';\n${use("'mapper'")}`,
   'missing.cjs': `for (const url of ['postgres://127.0.0.1/x', 'sqlite::memory:']) require('tybatis').createSessionFactory({ url }).catch((error) => console.log(error.message));`,
 };
 
