@@ -52,6 +52,11 @@ export interface ColumnOptions extends IdOptions {
    * @defaultValue `'eager'`
    */
   fetch?: Fetch;
+  /**
+   * The column is never written, as suits one that the database computes or fills.
+   * @defaultValue `false`
+   */
+  readOnly?: boolean;
 }
 
 /** The options of `@OneToOne`, `@OneToMany` and `@ManyToOne`. */
@@ -100,7 +105,7 @@ export interface ManyToManyOptions extends Omit<RelationOptions, 'joinColumn'> {
 export type RelationKind = 'OneToOne' | 'OneToMany' | 'ManyToOne' | 'ManyToMany';
 
 export type PropertyDeclaration =
-  | { readonly kind: 'Id' | 'Column'; readonly options: ColumnOptions }
+  | { readonly kind: 'Id' | 'Column' | 'Version'; readonly options: ColumnOptions }
   | {
       readonly kind: RelationKind;
       readonly target: () => Class;
@@ -113,7 +118,8 @@ const RELATION = { fetch, cascade: flag, mappedBy: text };
 
 export const PROPERTY_RULES = {
   Id: ID,
-  Column: { ...ID, fetch },
+  Column: { ...ID, fetch, readOnly: flag },
+  Version: { name: text },
   OneToOne: { ...RELATION, joinColumn: text },
   OneToMany: { ...RELATION, joinColumn: text },
   ManyToOne: { fetch, cascade: flag, joinColumn: text },

@@ -12,7 +12,7 @@ export const typeNameOf = (model: EntityModel): string => `tybatis.${NAMESPACE}.
 
 /** Makes an instance on which every stored property is undefined, so that a class's defaults never pass for loaded values. */
 export function blankType(model: EntityModel): Class {
-  const names = [model.id, ...model.lineage.flatMap(({ columns, relations }) => [...columns, ...relations])].map(
+  const names = [...model.ids, ...model.lineage.flatMap(({ columns, relations }) => [...columns, ...relations])].map(
     ({ property }) => property,
   );
   return function () {
@@ -42,31 +42,62 @@ export class EntityDocument {
     const { id, name } = model;
     const select = `select ${layout.columns} from ${layout.tables}`;
     const resultMap = `${NAMESPACE}.${name}`;
+    const hasId = this.hasId((column) => layout.column(model.root, column));
     return this.element('mapper', { namespace: NAMESPACE }, [
       this.resultMap(),
       this.element('sql', { id: `${name}.columns` }, [layout.columns]),
       this.element('sql', { id: `${name}.tables` }, [layout.tables]),
       this.statement('select', 'selectAll', `${select}${layout.where()} order by ${layout.id}`, { resultMap }),
-      this.statement('select', 'selectById', select + layout.where(`${layout.id} = ${bound('id', id)}`), { resultMap }),
-      // Nested selects pass keys as the database gave them, so these take no handler.
-      this.statement('select', 'selectByKeys', select + layout.where(`${layout.id} in (#{keys})`), { resultMap }),
-      this.statement('select', 'selectByIds', select + layout.where(`${layout.id} in (${bound('ids', id)})`), {
-        resultMap,
+      this.statement('select', 'selectById', select + layout.where(hasId), { resultMap }),
+      ...(model.ids.length > 1
+        ? []
+        : [
+            // Nested selects pass keys as the database gave them, so these take no handler.
+            this.statement('select', 'selectByKeys', select + layout.where(`${layout.id} in (#{keys})`), { resultMap }),
+            this.statement('select', 'selectByIds', select + layout.where(`${layout.id} in (${bound('ids', id)})`), {
+              resultMap,
+            }),
+          ]),
+      this.statement('select', 'selectWhere', [...this.withConditions(select), ' order by ${order}'], { resultMap }),
+      this.statement('select', 'countWhere', this.withConditions(`select count(*) from ${layout.tables}`), {
+        resultType: 'long',
+      }),
+      this.statement('select', 'existsWhere', [...this.withConditions(`select 1 from ${layout.tables}`), ' limit 1'], {
+        resultType: 'int',
       }),
       ...(model.base
         ? []
         : [
-            this.statement(
-              'select',
-              'kindOf',
-              `select ${layout.kind} from ${layout.tables} where ${layout.id} = ${bound('id', id)}`,
-              { resultType: 'string', useCache: false },
-            ),
+            this.statement('select', 'kindOf', `select ${layout.kind} from ${layout.tables} where ${hasId}`, {
+              resultType: 'string',
+              useCache: false,
+            }),
           ]),
       ...model.columns.filter(({ fetch }) => fetch === 'lazy').flatMap((column) => this.lazyColumn(column)),
       ...model.relations.flatMap((relation) => this.relation(relation)),
       ...this.writes(),
     ]);
+  }
+
+  /** The placeholder of each part of the parameter's `id`. */
+  private get boundIds(): string[] {
+    const { ids } = this.model;
+    return ids.map((id) => bound(ids.length > 1 ? `id.${id.property}` : 'id', id));
+  }
+
+  private hasId(nameOf: (column: string) => string): string {
+    return this.model.ids.map(({ column }, at) => `${nameOf(column)} = ${this.boundIds[at]}`).join(' and ');
+  }
+
+  /** The conditions are the `parts` that `QueryBuilder` makes. */
+  private withConditions(select: string): (XmlNode | string)[] {
+    const ownRows = this.layout.where();
+    const part = this.element('choose', {}, [
+      this.element('when', { test: 'part.sql != null' }, ['${part.sql}']),
+      this.element('otherwise', {}, ['#{part.value}']),
+    ]);
+    const parts = this.element('foreach', { collection: 'parts', item: 'part', separator: ' ' }, [part]);
+    return [`${select}${ownRows} ${ownRows ? 'and' : 'where'} `, parts];
   }
 
   private element(
@@ -128,7 +159,7 @@ export class EntityDocument {
           property,
         );
       });
-    const own = [value('id', id, id.column), ...children];
+    const own = [...model.ids.map((each) => value('id', each, each.column)), ...children];
     const copies = own
       .filter(({ attributes }) => attributes.fetchType !== 'lazy')
       .map(({ name, attributes }) =>
@@ -168,7 +199,7 @@ export class EntityDocument {
     const other = new Layout(target, this.dialect);
     const key = `${OWNER_LABEL}.${layout.name(column)}`;
     const sql = `select 1 from ${layout.table(model.table)} ${OWNER_LABEL}
-      where ${OWNER_LABEL}.${layout.name(model.id.column)} = ${bound('id', model.id)} and ${key} is not null
+      where ${this.hasId((name) => `${OWNER_LABEL}.${layout.name(name)}`)} and ${key} is not null
       and not exists (select 1 from ${other.tables}${other.where(`${other.id} = ${key}`)})`;
     return this.statement('select', `${property}.dangling`, sql, { resultType: 'int', useCache: false });
   }
@@ -190,13 +221,16 @@ export class EntityDocument {
     // In a shared table, rows of other classes may use the same foreign key, and are not this relation's to untie.
     const linked = `select ${other.id} from ${other.tables}${join}${other.where(`${key} = ${owner}`)}`;
     const idMap = `${this.model.name}.${property}.ids`;
+    const select = this.statement(
+      'select',
+      `${property}.select`,
+      `select ${other.columns}, ${key} as ${OWNER_LABEL} from ${other.tables}${join}${other.where(`${key} in (#{keys})`)} order by ${other.id}`,
+      { resultMap: `${NAMESPACE}.${target.name}` },
+    );
+    // The rest is for cascading, which a composite id does not allow.
+    if (target.ids.length > 1) return [select];
     return [
-      this.statement(
-        'select',
-        `${property}.select`,
-        `select ${other.columns}, ${key} as ${OWNER_LABEL} from ${other.tables}${join}${other.where(`${key} in (#{keys})`)} order by ${other.id}`,
-        { resultMap: `${NAMESPACE}.${target.name}` },
-      ),
+      select,
       this.element('resultMap', { id: idMap, type: 'object' }, [
         this.element('result', {
           column: target.id.column,
@@ -237,7 +271,8 @@ export class EntityDocument {
   /** Each writes only the columns that are in `values`, by position. `extra` is a foreign key that the entity has no property for. */
   private writes(): XmlElement[] {
     const { model, layout } = this;
-    const { id, joined, discriminator } = model;
+    const { id, ids, joined, discriminator } = model;
+    const version = model.version && !(joined && model.base) ? layout.name(model.version.column) : undefined;
     const table = layout.table(model.table);
     const stored = (joined ? [model] : model.lineage).flatMap(storedIn);
     const valueOf = ({ source }: Stored, at: number): string =>
@@ -248,17 +283,22 @@ export class EntityDocument {
       prefix: string,
       idText: string,
       kindText: string,
+      versionText: string,
       extraText: string,
       items: XmlElement[],
     ): XmlElement =>
       this.element('trim', { prefix, suffix: ')', suffixOverrides: ',' }, [
         this.element('if', { test: 'id != null' }, [`${idText},`]),
         discriminator && !joined ? `${kindText},` : '',
+        version ? `${versionText},` : '',
         this.element('if', { test: 'extra != null' }, [`${extraText},`]),
         ...items,
       ]);
-    const nothing = discriminator && !joined ? 'false' : 'id == null and extra == null and values.isEmpty()';
-    const where = `where ${layout.name(id.column)} = ${bound('id', id)}`;
+    const ifVersioned = (sql: string): XmlElement[] =>
+      version ? [this.element('if', { test: 'version != null' }, [sql])] : [];
+    const nothing =
+      (discriminator && !joined) || version ? 'false' : 'id == null and extra == null and values.isEmpty()';
+    const where = `where ${this.hasId((column) => layout.name(column))}`;
     return [
       this.statement(
         'insert',
@@ -267,24 +307,32 @@ export class EntityDocument {
           `insert into ${table}`,
           list(
             '(',
-            layout.name(id.column),
+            ids.map(({ column }) => layout.name(column)).join(', '),
             layout.name(discriminator ?? ''),
+            version ?? '',
             '${extra.column, as=identifier}',
             each(({ column }) => layout.name(column)),
           ),
-          list('values (', bound('id', id), layout.literal(model.discriminatorValue), '#{extra.value}', each(valueOf)),
+          list(
+            'values (',
+            this.boundIds.join(', '),
+            layout.literal(model.discriminatorValue),
+            '#{version}',
+            '#{extra.value}',
+            each(valueOf),
+          ),
           this.element('if', { test: nothing }, [this.dialect === 'mysql' ? '() values ()' : 'default values']),
         ],
-        { useGeneratedKeys: true, keyProperty: 'key', keyColumn: id.column },
+        ids.length > 1 ? {} : { useGeneratedKeys: true, keyProperty: 'key', keyColumn: id.column },
       ),
       this.statement('update', 'update', [
         `update ${table}`,
-        this.element(
-          'set',
-          {},
-          each((item, at) => `${layout.name(item.column)} = ${valueOf(item, at)}`),
-        ),
+        this.element('set', {}, [
+          ...each((item, at) => `${layout.name(item.column)} = ${valueOf(item, at)}`),
+          ...ifVersioned(`${version} = #{version} + 1`),
+        ]),
         where,
+        ...ifVersioned(` and coalesce(${version}, 0) = #{version}`),
       ]),
       this.statement('delete', 'delete', `delete from ${table} ${where}`),
     ];

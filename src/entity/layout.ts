@@ -24,6 +24,9 @@ export const isRelation = (source: ColumnModel | RelationModel): source is Relat
 /** A name must not be taken for a placeholder. */
 const plain = (sql: string): string => sql.replace(/[#$][{<]/g, '\\$&');
 
+/** For a name that reaches the SQL through `${…}`, which is not searched for placeholders. */
+export const asSubstituted = (sql: string): string => sql.replace(/\\([#$][{<])/g, '$1');
+
 /** The SQL that reads an entity and all of its subclasses. */
 export class Layout {
   /** The classes that have a part in such a row. */
@@ -53,8 +56,9 @@ export class Layout {
     return `${this.name(owner.table.slice(owner.table.lastIndexOf('.') + 1))}.${this.name(column)}`;
   }
 
+  /** The column of the id, or those of a composite id with commas between them. */
   get id(): string {
-    return this.column(this.model.root, this.model.id.column);
+    return this.model.ids.map(({ column }) => this.column(this.model.root, column)).join(', ');
   }
 
   /** Its column's name, unless an earlier joined table has one like it. */
@@ -87,9 +91,11 @@ export class Layout {
         (this.labelOf(stored) === stored.column ? '' : ` as ${this.name(this.labelOf(stored))}`),
     );
     const { discriminator } = this.model;
-    return [this.id, ...new Set(list), ...(discriminator ? [`${this.kind} as ${this.name(discriminator)}`] : [])].join(
-      ', ',
-    );
+    const ids = this.model.ids.map(({ column }) => this.column(this.model.root, column));
+    return [
+      ...new Set([...ids, ...list]),
+      ...(discriminator ? [`${this.kind} as ${this.name(discriminator)}`] : []),
+    ].join(', ');
   }
 
   get tables(): string {

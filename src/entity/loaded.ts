@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { keyText } from '../hydrate/keys';
 import type { StatementRunner } from '../session/statement-runner';
 import { type Bag, isObject } from '../support/kinds';
 import { boundKey, toBound, writerFor } from '../values/bind';
+import { idOf, idText } from './ids';
 import type { ColumnModel, EntityModel, RelationModel } from './model';
 /** A hidden property of each loaded entity. Its result map fills that with a second copy of every value. */
 export const LOADED = 'tybatis_loaded';
@@ -29,7 +29,7 @@ export class LoadedState {
     runner: StatementRunner,
   ): LoadedState | undefined {
     const values = (holder as Bag)[LOADED];
-    const isSameRow = isObject(values) && keyText(values[model.id.property]) === keyText(id);
+    const isSameRow = isObject(values) && idText(idOf(values, model), model) === idText(id, model);
     return isSameRow ? new LoadedState(values, runner) : undefined;
   }
 

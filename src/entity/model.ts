@@ -18,7 +18,7 @@ import {
   type RelationKind,
 } from './declarations';
 
-export interface ColumnModel extends Pick<ColumnOptions, 'javaType' | 'typeHandler'> {
+export interface ColumnModel extends Pick<ColumnOptions, 'javaType' | 'typeHandler' | 'readOnly'> {
   readonly owner: EntityModel;
   readonly property: string;
   readonly column: string;
@@ -63,8 +63,13 @@ export class EntityModel {
   readonly base: EntityModel | undefined;
   readonly root: EntityModel;
   readonly table: string;
+  /** Several for a composite id. */
+  readonly ids: readonly ColumnModel[];
+  /** The first of `ids`. Only an entity that has no other can be what a foreign key leads to. */
   readonly id: ColumnModel;
-  /** Those that it declares itself, apart from the id. */
+  /** It is among the root's `columns`, as one that is read-only. */
+  readonly version: ColumnModel | undefined;
+  /** Those that it declares itself, apart from the ids. */
   readonly columns: readonly ColumnModel[];
   private readonly options: EntityOptions;
   private readonly members: readonly Member<PropertyDeclaration>[];
@@ -104,14 +109,15 @@ export class EntityModel {
             }
           : [];
       });
-    const [id, second] = [...(this.base ? [this.base.id] : []), ...columnsOf('Id')];
-    if (second)
-      this.fail(
-        second.property,
-        `An entity has one @Id, and "${id.property}" is that. Use a mapper for a composite key.`,
-      );
-    this.id = id ?? this.fail('', 'An entity needs a property with @Id.');
-    this.columns = columnsOf('Column');
+    const ownIds = columnsOf('Id');
+    const versions = columnsOf('Version').map((column) => ({ ...column, readOnly: true }));
+    const [misplaced] = this.base ? [...ownIds, ...versions] : [];
+    if (misplaced) this.fail(misplaced.property, `@Id and @Version go on the base entity, ${this.root.name}.`);
+    if (versions.length > 1) this.fail(versions[1].property, 'An entity has at most one @Version.');
+    this.ids = this.base?.ids ?? ownIds;
+    this.id = this.ids[0] ?? this.fail('', 'An entity needs a property with @Id.');
+    this.version = this.base?.version ?? versions[0];
+    this.columns = [...columnsOf('Column'), ...versions];
   }
 
   get joined(): boolean {
@@ -167,20 +173,47 @@ export class EntityModel {
       (other) => other !== this && other.discriminatorValue === this.discriminatorValue,
     );
     if (twin) this.fail('', `It has the same discriminatorValue as ${twin.name}.`);
+    this.checkCompositeIds();
     const taken = new Map([
-      [this.id.column.toLowerCase(), this.id.property],
+      ...this.ids.map(({ column, property }) => [column.toLowerCase(), property] as const),
       [this.joined ? '' : this.discriminator?.toLowerCase(), 'the discriminator'],
     ]);
     for (const { columns, relations } of this.joined ? [this] : this.lineage) {
       for (const { property, column } of [
         ...columns,
-        ...relations.flatMap(({ property: name, storage }) =>
-          storage.in === 'own' ? { property: name, column: storage.column } : [],
+        ...relations.flatMap((relation) =>
+          relation.storage.in === 'own' && !this.idBehind(relation)
+            ? { property: relation.property, column: relation.storage.column }
+            : [],
         ),
       ]) {
         if (ensure(taken, column.toLowerCase(), () => property) !== property)
           this.fail(property, `Its column "${column}" already belongs to ${taken.get(column.toLowerCase())}.`);
       }
+    }
+  }
+
+  /** The part of a composite id that is also a relation's foreign key. */
+  idBehind({ storage }: RelationModel): ColumnModel | undefined {
+    if (this.ids.length === 1 || storage.in !== 'own') return undefined;
+    return this.ids.find(({ column }) => column.toLowerCase() === storage.column.toLowerCase());
+  }
+
+  /** Foreign keys, join tables and lazy columns all find a row by one column. */
+  private checkCompositeIds(): void {
+    const isComposite = this.ids.length > 1;
+    if (isComposite && this.joined) this.fail('', "With a composite id, its subclasses cannot be 'joined'.");
+    const lazy = this.columns.find(({ fetch }) => fetch === 'lazy');
+    if (isComposite && lazy) this.fail(lazy.property, 'With a composite id, a column cannot be lazy.');
+    for (const { property, storage, target, cascade } of this.relations) {
+      const referred = [...(storage.in === 'own' ? [] : [this]), ...(storage.in === 'target' ? [] : [target])];
+      const composite = referred.find(({ ids }) => ids.length > 1);
+      if (composite) this.fail(property, `A foreign key has one column, and ${composite.name} has a composite id.`);
+      if (cascade && target.ids.length > 1)
+        this.fail(
+          property,
+          `${target.name} has a composite id, so it cannot be cascaded to. Save it by its own repository.`,
+        );
     }
   }
 

@@ -4,9 +4,11 @@ import type { StatementRunner } from '../session/statement-runner';
 import { TybatisError } from '../support/errors';
 import { type Bag, describeKind, isObject, isPlainObject, listOf } from '../support/kinds';
 import { sourceOfJson } from '../values/json';
+import { idOf } from './ids';
 import { isRelation, statementId, storedIn } from './layout';
 import { LoadedState } from './loaded';
 import type { ColumnModel, EntityModel, RelationModel } from './model';
+import { RowWriter } from './row-writer';
 
 /** A foreign key that the parent's relation gives a child. */
 interface ParentKey {
@@ -21,6 +23,7 @@ interface Subject {
   readonly entity: Bag;
   readonly exists: boolean;
   readonly loaded: LoadedState | undefined;
+  readonly writer: RowWriter;
 }
 
 /** Ids by their text. */
@@ -66,37 +69,57 @@ export class Saving {
     if (this.#started.has(entity)) return;
     this.#started.add(entity);
 
-    const id = entity[model.id.property];
+    if (model.ids.length > 1) await this.#takeIdsFromRelations(model, entity);
+    const id = idOf(entity, model);
     const kind = id == null ? undefined : await storedKindOf(this.#runner, model, id);
     if (kind && !model.family.includes(kind)) {
       throw invalid(`This ${model.name} has the id of a stored ${kind.name}, and an entity cannot change its class.`);
     }
-    const loaded = kind && LoadedState.of(entity, { model, id }, this.#runner);
-    const subject = { model, entity, loaded, exists: kind !== undefined };
+    const loaded = LoadedState.of(entity, { model, id }, this.#runner);
+    const writer = new RowWriter(this.#runner, model, entity);
+    const wasDeleted = !kind && id != null && model.version && (loaded || writer.claimsToBeStored);
+    if (wasDeleted) throw writer.conflict();
+    const subject = { model, entity, writer, loaded: kind && loaded, exists: kind !== undefined };
     for (const part of model.joined ? model.lineage : [model]) await this.#savePart(subject, part, parent);
     for (const relation of model.lineage.flatMap(({ relations }) => relations)) {
       if (relation.cascade && relation.storage.in !== 'own') await this.#saveRelated(subject, relation);
     }
   }
 
+  /** Where a part of a composite id is a foreign key, either its property or its relation may give it. */
+  async #takeIdsFromRelations(model: EntityModel, entity: Bag): Promise<void> {
+    for (const relation of model.lineage.flatMap(({ relations }) => relations)) {
+      const part = model.idBehind(relation);
+      const related = part && (await currentValue(entity, relation.property));
+      if (!part || !isObject(related)) continue;
+      if (relation.cascade) await this.#save(relation.target, related, undefined);
+      const key = idOf(related, relation.target);
+      if (key == null || keyText(entity[part.property] ?? key) !== keyText(key)) {
+        throw invalid(
+          `${model.name}.${relation.property} must have an id, and the same as ${model.name}.${part.property}.`,
+        );
+      }
+      entity[part.property] ??= key;
+    }
+  }
+
   /** Writes the changed columns of one table. */
   async #savePart(subject: Subject, part: EntityModel, parent: ParentKey | undefined): Promise<void> {
-    const { entity, exists } = subject;
+    const { entity, exists, writer } = subject;
     const { property } = part.id;
-    const update = (values: Bag): Promise<number> =>
-      this.#runner.update(statementId(part, 'update'), { id: entity[property], values });
     const values: Bag = {};
     const givenKeys: string[] = [];
     let extra = parent?.holder.tableOwner === part.tableOwner ? parent : undefined;
     for (const [at, { source, column }] of (part.joined ? [part] : part.lineage).flatMap(storedIn).entries()) {
+      if (isRelation(source) ? part.idBehind(source) : source.readOnly) continue;
       let value: unknown;
       if (column === extra?.column) {
         value = extra.value;
         extra = undefined;
       } else if (isRelation(source)) {
-        const setLater = (key: unknown): Promise<number> => {
+        const setLater = (key: unknown): Promise<void> => {
           this.#givenKeys.add(keyPlace(part, column, entity[property]));
-          return update({ [`c${at}`]: key });
+          return writer.update(part, { [`c${at}`]: key });
         };
         value = await this.#changedForeignKey(subject, source, setLater);
         if (value != null) givenKeys.push(column);
@@ -105,21 +128,9 @@ export class Saving {
       }
       if (value !== undefined) values[`c${at}`] = value;
     }
-    if (!exists) await this.#insert(part, entity, { values, extra: extra ?? null });
-    else if (Object.keys(values).length > 0) await update(values);
+    if (!exists) await writer.insert(part, { values, extra: extra ?? null });
+    else if (Object.keys(values).length > 0) await writer.update(part, values);
     for (const column of givenKeys) this.#givenKeys.add(keyPlace(part, column, entity[property]));
-  }
-
-  async #insert(part: EntityModel, entity: Bag, columns: { values: Bag; extra: ParentKey | null }): Promise<void> {
-    const { property } = part.id;
-    const given = entity[property];
-    const row = { ...columns, id: given ?? null, key: null };
-    await this.#runner.insert(statementId(part, 'insert'), row);
-    if (given != null) return;
-    if (row.key === null) throw invalid(`${part.name}.${property} is not set, and the database does not generate it.`);
-    entity[property] = row.key;
-    // SQLite gives a rolled-back key to the next row, which saving this entity again would then overwrite.
-    this.#runner.onRollback(() => Reflect.set(entity, property, given));
   }
 
   /** `undefined` when there is nothing to write. */
@@ -138,7 +149,7 @@ export class Saving {
     const value = entity[property];
     if (!exists || !(value instanceof LazyValue) || value.origin?.link.mapping.property !== property) return undefined;
     const { owner } = value.origin;
-    const isThisRow = LoadedState.of(owner, { model, id: entity[model.id.property] }, this.#runner) !== undefined;
+    const isThisRow = LoadedState.of(owner, { model, id: idOf(entity, model) }, this.#runner) !== undefined;
     return isThisRow && owner instanceof model.root.type ? value : undefined;
   }
 
@@ -183,7 +194,7 @@ export class Saving {
 
   async #hasDanglingKey({ model, entity, exists }: Subject, { owner, property }: RelationModel): Promise<boolean> {
     if (!exists) return false;
-    const id = entity[model.id.property];
+    const id = idOf(entity, model);
     return (await this.#runner.selectOne(statementId(owner, `${property}.dangling`), { id })) !== null;
   }
 
@@ -240,10 +251,6 @@ function keyOfLazy({ origin }: LazyValue<unknown>, { owner, property, target }: 
 
 function keyPlace({ tableOwner }: EntityModel, column: string, id: unknown): string {
   return compositeKey([tableOwner.name, column, id]);
-}
-
-function idOf(entity: unknown, model: EntityModel): unknown {
-  return (entity as Bag | null)?.[model.id.property];
 }
 
 function idsOf(entities: readonly unknown[], model: EntityModel): Ids {

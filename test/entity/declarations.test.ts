@@ -1,4 +1,4 @@
-import { Column, Entity, Id, ManyToMany, ManyToOne, OneToMany } from '../../src/entity';
+import { Column, Entity, Id, ManyToMany, ManyToOne, OneToMany, Version } from '../../src/entity';
 import { eachDatabase } from '../support';
 import { BlogPost, Stamped, Tag, User } from './blog-entities';
 
@@ -16,7 +16,7 @@ eachDatabase(
 
     test.each([
       [[['name', Column()]], 'Wrong: An entity needs a property with @Id'],
-      [[id, ['other', Id()]], 'Wrong.other: An entity has one @Id'],
+      [[id, ['a', Version()], ['b', Version()]], 'Wrong.b: An entity has at most one @Version'],
       [[id, ['a', Column('id')]], 'Wrong.a: Its column "id" already belongs to id'],
       [[id, ['a', Column({ fecth: 'lazy' })]], 'Wrong.a "fecth". Did you mean "fetch"'],
       [[id, ['a', Column({ typeHandler: 'nope' })]], 'Wrong.a: The type handler "nope"'],
