@@ -11,7 +11,15 @@ export type { MapperOptions } from './mapper/options';
 export type { Settings } from './mapper/settings';
 export type { FactoryStats, Session, SessionFactory, SessionOptions } from './session/api';
 export type { MapRequest, Queries } from './session/queries';
-export type { Repository } from './session/repository';
+export type {
+  Condition,
+  EntityFilter,
+  EntityPageQuery,
+  EntityQuery,
+  EntitySliceQuery,
+  Repository,
+  Where,
+} from './session/repository';
 export type { Statements } from './session/statements';
 export type { CallOptions } from './bind/call-options';
 export type { BatchOptions } from './write/batch-options';

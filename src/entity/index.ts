@@ -18,6 +18,7 @@ import { modelOf } from './model';
 import { EntityRepository } from './repository';
 
 export type { AnyClassDecorator, MemberDecorator } from '../decorators/members';
+export { type Conditions, is } from './conditions';
 export type {
   ColumnOptions,
   EntityOptions,
@@ -34,7 +35,7 @@ function requireBrackets(name: string, misused: boolean): void {
 
 /**
  * Makes a class an entity, which `getRepository(TheClass)` loads and saves. A string names its table. The class needs
- * one `@Id`, and a constructor that takes no arguments.
+ * an `@Id`, and a constructor that takes no arguments.
  *
  * @throws `INVALID_MAPPER` at start-up or on first use, if the declarations of the class are wrong.
  * @example
@@ -59,7 +60,7 @@ export function Entity(options: string | EntityOptions = {}): AnyClassDecorator 
   };
 }
 
-function column(kind: 'Id' | 'Column'): (options?: string | ColumnOptions) => MemberDecorator<unknown> {
+function column(kind: 'Id' | 'Column' | 'Version'): (options?: string | ColumnOptions) => MemberDecorator<unknown> {
   return (options = {}, ...rest: unknown[]) => {
     requireBrackets(kind, rest.length > 0);
     return properties.decorator({ kind, options: typeof options === 'string' ? { name: options } : options });
@@ -78,7 +79,7 @@ function relation(kind: RelationKind): RelationDecorator<RelationOptions & ManyT
 
 /**
  * Marks the primary key of an entity. If it has no value on saving, the database generates it. A string names its
- * column.
+ * column. Several make a composite id, none of whose parts is generated.
  *
  * @example
  * `@Id() id!: number;`
@@ -91,6 +92,14 @@ export const Id: (options?: string | IdOptions) => MemberDecorator<unknown> = co
  * `@Column('name') fullName!: string;`
  */
 export const Column: (options?: string | ColumnOptions) => MemberDecorator<unknown> = column('Column');
+/**
+ * Marks an integer column that goes up with each change of the entity, so that saving a stale one throws
+ * `VERSION_CONFLICT`. A string names the column.
+ *
+ * @example
+ * `@Version() version!: number;`
+ */
+export const Version: (options?: string | Pick<IdOptions, 'name'>) => MemberDecorator<unknown> = column('Version');
 /**
  * Relates an entity to one other. The foreign key is in this entity's table, unless `mappedBy` is given.
  *
