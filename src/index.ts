@@ -23,6 +23,7 @@ export type {
 export type { Statements } from './session/statements';
 export type { CallOptions } from './bind/call-options';
 export type { BatchOptions } from './write/batch-options';
+export type { ScriptOptions } from './write/run-script';
 export type { Page, PageRequest } from './read/page-request';
 export type { Slice, SliceRequest } from './read/slice-request';
 export type { TransactionOptions } from './transaction/options';

@@ -56,6 +56,8 @@ export interface StreamOptions {
 export interface ExecuteOptions {
   /** Asks that the server does not keep the statement. MySQL then uses its text protocol, unless there are values. */
   readonly unprepared?: boolean;
+  /** What an unprepared `copy … from stdin` reads, on PostgreSQL. */
+  readonly copyData?: string;
 }
 
 /** One connection. It is given one thing to do at a time. */

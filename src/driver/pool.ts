@@ -76,8 +76,12 @@ export class Pool {
 
   /** After a failover, the other connections lead to the same old server. Each goes as soon as it is free. */
   replaceAll(): void {
-    for (const connection of this.inUse) this.endsOfLife.set(connection, 0);
+    for (const connection of this.inUse) this.replaceWhenFree(connection);
     for (const connection of this.idle.splice(0)) connection.destroy();
+  }
+
+  replaceWhenFree(connection: Connection): void {
+    this.endsOfLife.set(connection, 0);
   }
 
   stats(): PoolStats {
@@ -182,7 +186,7 @@ export class Pool {
         this.release(connection);
         // Its life starts after that, so that it serves at least the call that is waiting for it.
         const { maxLifetimeMs } = this.options;
-        if (maxLifetimeMs)
+        if (maxLifetimeMs && !this.endsOfLife.has(connection))
           this.endsOfLife.set(connection, performance.now() + maxLifetimeMs * (1 - Math.random() / 10));
       };
       const failed = (cause: unknown): void => {

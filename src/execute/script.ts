@@ -55,21 +55,29 @@ async function sendWithOwnTransaction(channel: Channel, call: Call, queries: rea
   }
 }
 
-/** Its BEGIN and COMMIT would end the transaction around it, so it joins that, as an inner transaction does. */
 async function sendAsPart(channel: Channel, call: Call, queries: readonly Query[]): Promise<Outcome> {
-  const refusal = (what: string): TybatisError =>
-    new TybatisError(
-      'INVALID_CALL',
-      `${describeStatement(call.statement)} has ${what}, so it cannot run inside a transaction.`,
-    );
-  if (queries.some((query) => says(query, BEGINS_WITH_MODE))) throw refusal('a BEGIN with a mode of its own');
-  const withoutBegin = queries.filter((query) => !says(query, BEGINS));
   // In a session that waits for commit(), nobody else would store the work if the script's COMMIT were left out.
-  if (channel.transaction?.mode.endedByHand)
-    return await channel.atomically(() => sendAll(channel, call, withoutBegin));
-  if (queries.some((query) => says(query, ROLLS_BACK))) throw refusal('a ROLLBACK of its own');
-  const work = withoutBegin.filter((query) => !says(query, COMMITS));
+  const work = channel.transaction?.mode.endedByHand ? withoutBegin(call, queries) : partOfTransaction(call, queries);
   return await channel.atomically(() => sendAll(channel, call, work));
+}
+
+/** A BEGIN and a COMMIT would end the transaction around them. Without them, the rest joins it as an inner one does. */
+export function partOfTransaction(call: Call, queries: readonly Query[]): Query[] {
+  const work = withoutBegin(call, queries);
+  if (queries.some((query) => says(query, ROLLS_BACK))) throw refusal(call, 'a ROLLBACK of its own');
+  return work.filter((query) => !says(query, COMMITS));
+}
+
+function withoutBegin(call: Call, queries: readonly Query[]): Query[] {
+  if (queries.some((query) => says(query, BEGINS_WITH_MODE))) throw refusal(call, 'a BEGIN with a mode of its own');
+  return queries.filter((query) => !says(query, BEGINS));
+}
+
+function refusal({ statement }: Call, what: string): TybatisError {
+  return new TybatisError(
+    'INVALID_CALL',
+    `${describeStatement(statement)} has ${what}, so it cannot run inside a transaction.`,
+  );
 }
 
 function says({ text }: Query, command: RegExp): boolean {

@@ -84,6 +84,11 @@ export class Catalog {
     };
   }
 
+  /** A write with no SQL of its own, to stand for SQL that is in no mapper. */
+  statementFor(id: string, at: Place): Statement {
+    return compileStatement({ id, namespace: '', element: makeElement(at, 'update', {}) }, this.context);
+  }
+
   /** Meets a mistake that MyBatis lets through, so that programs may lean on it: a warning, or under `strict` an error. */
   trap(code: ErrorCode, reason: string, at: Place): void {
     if (this.settings.strict) throw new MapperError(code, reason, at);

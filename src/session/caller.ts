@@ -17,6 +17,7 @@ import { type Class, describeKind, ensure, isObject } from '../support/kinds';
 import { Scope } from '../transaction/scope';
 import { prepareBatch, runBatch } from '../write/batch';
 import { type BatchOptions, splitBatchOptions } from '../write/batch-options';
+import { Script, type ScriptOptions } from '../write/run-script';
 import { prepareWrite, write } from '../write/write';
 import type { MapperDefinition } from './define-mapper';
 import type { Library } from './library';
@@ -142,6 +143,12 @@ export abstract class Caller implements StatementRunner {
     }
     const items = prepareBatch(Array.from(parameters, (parameter) => ({ ...call, parameter })));
     return await scope.run(() => runBatch(scope, items, { merge }), call);
+  }
+
+  async runScript(sql: string, options?: ScriptOptions): Promise<number> {
+    const scope = this.scope();
+    const script = new Script(this.catalog, sql, options);
+    return await scope.run(() => script.run(scope.channel), script.call);
   }
 
   async atomically<T>(work: (runner: StatementRunner) => Promise<T>, mode?: TransactionMode): Promise<T> {

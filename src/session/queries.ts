@@ -3,6 +3,7 @@ import type { Page, PageRequest } from '../read/page-request';
 import type { Slice, SliceRequest } from '../read/slice-request';
 import type { Class } from '../support/kinds';
 import type { BatchOptions } from '../write/batch-options';
+import type { ScriptOptions } from '../write/run-script';
 import type { MapperDefinition } from './define-mapper';
 import type { Repository } from './repository';
 import type { Statements } from './statements';
@@ -349,6 +350,17 @@ export interface Queries {
    * ```
    */
   batch<Id extends WriteId>(id: Id, parameters: Iterable<ParameterOf<Id>>, options?: BatchOptions): Promise<number>;
+
+  /**
+   * Runs a schema file or a dump as it is, statement by statement, and gives their number. It has no placeholders. It
+   * stops at the first error, which gives the line, and is only atomic inside a transaction.
+   *
+   * @example
+   * ```ts
+   * await factory.runScript('create table fruit (id int); create index by_id on fruit (id);', { name: 'schema.sql' });
+   * ```
+   */
+  runScript(sql: string, options?: ScriptOptions): Promise<number>;
 
   /**
    * Gives an object with a method for each statement of a namespace. It takes the name of the namespace, a

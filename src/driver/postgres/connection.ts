@@ -86,7 +86,9 @@ export class PgConnection implements Connection {
   async execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome> {
     const encoded = this.encodeNow(text, values) ?? (await this.encode(text, values));
     const { sender } = this;
-    const reply = await (options?.unprepared ? sender.runUnnamed(text.sql, encoded) : sender.run(text, encoded));
+    const reply = await (options?.unprepared
+      ? sender.runUnnamed(text.sql, encoded, options.copyData)
+      : sender.run(text, encoded));
     return this.outcomeOf(reply, this.knownColumnsOf(reply, text) ?? (await this.learnColumns(reply, text)));
   }
 

@@ -1,4 +1,5 @@
 import type { Connection, Submittable } from 'pg';
+import type { Request } from './request';
 import { RowLayout } from './rows';
 
 /** What one Execute gave. */
@@ -20,6 +21,13 @@ export interface Reply {
   readonly error: unknown;
 }
 
+/** The parts of pg's connection that its typings leave out. */
+interface CopyingConnection extends Connection {
+  sendCopyFromChunk(chunk: Buffer): void;
+  endCopyFrom(): void;
+  sendCopyFail(reason: string): void;
+}
+
 const [DATA_ROW, COMMAND_COMPLETE, EMPTY_QUERY, ROW_DESCRIPTION, PARAMETER_DESCRIPTION] = Buffer.from('DCITt');
 const [PARSE_COMPLETE, BIND_COMPLETE, CLOSE_COMPLETE, NO_DATA] = Buffer.from('123n');
 
@@ -39,12 +47,12 @@ export class Exchange implements Submittable, Reply {
   readonly text: string;
   /** pg's `query_timeout` and such tracers wrap this. */
   callback: (error: unknown) => void;
-  readonly #bytes: Buffer;
+  readonly #request: Request;
   #rows: unknown[][] = [];
 
   /** Without a `layout`, and unless the request asks for one, rows are dropped. */
-  constructor(props: { bytes: Buffer; sql: string; layout: RowLayout | undefined; done(reply: Reply): void }) {
-    this.#bytes = props.bytes;
+  constructor(props: { request: Request; sql: string; layout: RowLayout | undefined; done(reply: Reply): void }) {
+    this.#request = props.request;
     this.text = props.sql;
     this.layout = props.layout;
     this.callback = (error) => {
@@ -55,7 +63,7 @@ export class Exchange implements Submittable, Reply {
 
   submit({ stream }: Connection): void {
     this.isSent = true;
-    if (stream.writable) stream.write(this.#bytes);
+    if (stream.writable) stream.write(this.#request.finish());
   }
 
   /** Reads the body of a message. `false` leaves it to pg. */
@@ -92,8 +100,14 @@ export class Exchange implements Submittable, Reply {
   /** `Wire` ends it instead, since pg does not call this after an error. */
   handleReadyForQuery(): void {}
 
-  handleCopyInResponse(connection: Connection & { sendCopyFail(reason: string): void }): void {
-    connection.sendCopyFail('a statement has no data to copy from');
+  handleCopyInResponse(connection: CopyingConnection): void {
+    const { copyData } = this.#request;
+    if (copyData === undefined) {
+      connection.sendCopyFail('a statement has no data to copy from');
+    } else {
+      connection.sendCopyFromChunk(Buffer.from(copyData));
+      connection.endCopyFrom();
+    }
     // The server has dropped the request's own Sync.
     connection.sync();
   }

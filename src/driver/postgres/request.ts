@@ -14,6 +14,8 @@ const COMMAND_PORTAL = 'tybatis_command';
  * https://www.postgresql.org/docs/current/protocol-message-formats.html
  */
 export class Request {
+  /** What to send if the server asks for the rows of a COPY. */
+  copyData: string | undefined;
   readonly #out = new ByteWriter();
   #messageStart = 0;
   #binds = 0;

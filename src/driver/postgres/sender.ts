@@ -73,8 +73,9 @@ export class Sender {
   }
 
   /** The extended protocol refuses a second statement in `sql`. */
-  async runUnnamed(sql: string, { parameters, hints }: Omit<Encoded, 'values'>): Promise<Reply> {
+  async runUnnamed(sql: string, { parameters, hints }: Omit<Encoded, 'values'>, copyData?: string): Promise<Reply> {
     const request = this.#newRequest();
+    request.copyData = copyData;
     request.parse(UNNAMED, sql, hints);
     request.bind(UNNAMED, parameters);
     request.describePortal();

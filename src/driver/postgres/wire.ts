@@ -63,7 +63,7 @@ export class Wire {
         if (reply.error && isFatal(reply.error)) this.broken = true;
         resolve(reply);
       };
-      this.#exchange = new Exchange({ bytes: request.finish(), sql, layout, done });
+      this.#exchange = new Exchange({ request, sql, layout, done });
       this.#client.query(this.#exchange);
     });
   }
