@@ -39,9 +39,13 @@ export function toBoolean(value: unknown): boolean {
 export const isClockTime = (value: unknown, { kind, loose }: Column): value is number =>
   typeof value === 'number' && kind === 'datetime' && !loose;
 
+const TIME_OF_DAY = /^\d\d:\d\d:\d\d(\.\d+)?$/;
+
 export function dateReader(zone: Zone, column: Column): Convert {
   return (value) => {
     if (isClockTime(value, column)) return zone.instantOf(value);
+    // As in JDBC, a time of day is a Date on the first day of 1970.
+    if (typeof value === 'string' && TIME_OF_DAY.test(value)) return zone.read(`1970-01-01 ${value}`);
     if (typeof value === 'string') {
       const date = zone.read(value);
       return date && column.loose && !isUsualSpelling(value) ? withExactness(date, { text: value }) : date;
