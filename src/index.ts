@@ -33,4 +33,5 @@ export type { Plugin, PluginStatement } from './engine/plugin';
 export { DatabaseError, type ErrorCode, MapperError, TybatisError } from './support/errors';
 export type { Class } from './support/kinds';
 export type { EnumType } from './values/enums';
+export type { PropertyType } from './values/property-type';
 export type { TypeHandler } from './values/type-handler';

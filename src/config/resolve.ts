@@ -86,7 +86,6 @@ export async function resolveSetup(options: FactoryOptions, needsDatabase = true
   const sources = [options.mappers ?? []].flat();
   const managers = sources.filter((source) => source instanceof MapperManager);
   if (managers.length > 1) throw new TybatisError('INVALID_OPTION', '"mappers" takes at most one MapperManager.');
-  const { databaseId, variables, settings, types, typeHandlers, functions } = options;
   return {
     file,
     address,
@@ -99,14 +98,7 @@ export async function resolveSetup(options: FactoryOptions, needsDatabase = true
     ),
     replicas,
     complaints,
-    catalog: mergeOptions({ settings: { timezone: address?.timezone } }, file, managers[0]?.options, {
-      databaseId,
-      variables,
-      settings,
-      types,
-      typeHandlers,
-      functions,
-    }),
+    catalog: mergeOptions({ settings: { timezone: address?.timezone } }, file, managers[0]?.options, options),
     manager: managers[0],
     paths: [
       ...((await file.mappers?.(sources.length > 0)) ?? []),

@@ -18,6 +18,10 @@ export interface Field {
   readonly source: Cell | 'null' | 'list';
   /** The list starts with the items that a class's constructor put there. */
   readonly keepsItems?: boolean;
+  /** For `a.b.c`: the classes of `a` and of `a.b`, where they are declared. */
+  readonly holders?: readonly (Class | undefined)[];
+  /** A NULL leaves it as it is, since its type is primitive. */
+  readonly skipsNull?: boolean;
 }
 
 export type Create = (row: Row, args?: readonly unknown[]) => object;
@@ -42,8 +46,9 @@ export function compileCreator(
   setNulls: boolean,
   argCells: readonly (Cell | undefined)[] = [],
 ): Create {
-  const simple = setNulls && fields.every(({ path }) => path.length === 1 && path[0] !== '__proto__');
-  if (simple && CAN_GENERATE_CODE) return generate(fields, type, argCells);
+  const isFlat = fields.every(({ path }) => path.length === 1 && path[0] !== '__proto__');
+  const setsAll = setNulls && !fields.some(({ skipsNull }) => skipsNull);
+  if (isFlat && (setsAll || type) && CAN_GENERATE_CODE) return generate(fields, type, setNulls, argCells);
   const fill = compileFiller(fields, setNulls);
   if (!type) return (row) => fill({}, row);
   return (row, args = argCells.map((cell) => cell && readCell(cell, row))) =>
@@ -63,6 +68,14 @@ function startList(object: object, path: readonly string[]): void {
   Reflect.set(valueAt(object, path.slice(0, -1)) as object, path[path.length - 1], items.slice());
 }
 
+/** Makes the instances that a dotted path leads through, where there are none yet. */
+function makeHolders(target: object, path: readonly string[], classes: readonly (Class | undefined)[]): void {
+  classes.forEach((type, depth) => {
+    const place = path.slice(0, depth + 1);
+    if (type && valueAt(target, place) == null) setPath(target, place, Reflect.construct(type, []));
+  });
+}
+
 export function compileFiller(fields: readonly Field[], setNulls: boolean): (target: object, row: Row) => object {
   // For `a.b.c`: the columns under `a`, and those under `a.b`. When all of them are null, so is that object.
   const holders = fields.map(({ path }) =>
@@ -75,14 +88,16 @@ export function compileFiller(fields: readonly Field[], setNulls: boolean): (tar
       ),
   );
   return (target, row) => {
-    fields.forEach(({ path, source, keepsItems }, position) => {
+    fields.forEach(({ path, source, keepsItems, holders: classes, skipsNull }, position) => {
       if (keepsItems) return startList(target, path);
       const value = source === 'list' ? [] : source === 'null' ? null : readCell(source, row);
+      if (value !== null && classes) makeHolders(target, path, classes);
       if (value !== null) return setPath(target, path, value);
-      if (!setNulls) return;
+      if (!setNulls || skipsNull) return;
       const empty = holders[position].findIndex((sources) =>
         sources.every((other) => other === 'null' || (other !== 'list' && row[other.index] === null)),
       );
+      if (classes) makeHolders(target, path, empty === -1 ? classes : classes.slice(0, empty));
       setPath(target, empty === -1 ? path : path.slice(0, empty + 1), null);
     });
     return target;
@@ -90,7 +105,12 @@ export function compileFiller(fields: readonly Field[], setNulls: boolean): (tar
 }
 
 /** Names enter the code only as JSON strings, and everything else by position. */
-function generate(fields: readonly Field[], type: Class | undefined, argCells: readonly (Cell | undefined)[]): Create {
+function generate(
+  fields: readonly Field[],
+  type: Class | undefined,
+  setNulls: boolean,
+  argCells: readonly (Cell | undefined)[],
+): Create {
   const readers: Convert[] = [];
   const valueOf = (source: Field['source'] | undefined): string => {
     if (source === undefined) return 'undefined';
@@ -98,8 +118,10 @@ function generate(fields: readonly Field[], type: Class | undefined, argCells: r
     if (!source.read) return `row[${source.index}]`;
     return `(raw = row[${source.index}]) === null ? null : read${readers.push(source.read) - 1}(raw)`;
   };
-  const assignment = ({ path, source, keepsItems }: Field): string => {
+  const assignment = ({ path, source, keepsItems, skipsNull }: Field): string => {
     const name = JSON.stringify(path[0]);
+    if (!keepsItems && (skipsNull || !setNulls))
+      return `if ((raw = ${valueOf(source)}) !== null) object[${name}] = raw;`;
     if (!keepsItems) return `object[${name}] = ${valueOf(source)};`;
     return `if (!Array.isArray(raw = object[${name}])) object[${name}] = [];
       else try { object[${name}] = raw.length === 0 ? [] : raw.slice(); } catch { startList(object, [${name}]); }`;

@@ -11,6 +11,7 @@ import { autoCreator, constructThenFill } from './instances';
 import type { Join, Link, Plan } from './plan';
 import type { Owner, Parts, Planning, Position } from './planning';
 import { cannotTellParentsApart, joinsCollection, parentColumnsReason } from './traps';
+import { automaticField, typedArguments, typedField } from './typed-fields';
 
 /** What the mappings of a map give. */
 interface Members {
@@ -119,8 +120,9 @@ export class ObjectPlanner {
     const mappings = map.mappings.map((mapping) => asClassHasIt(mapping, blank));
     const members = keepingItems(this.membersOf(mappings, owner));
 
-    const auto = this.autoConstructorOf(owner, type, members.fields, properties);
-    if (auto instanceof Fault) return this.failing(members, position, auto);
+    const found = this.autoConstructorOf(owner, type, members.fields, properties);
+    if (found instanceof Fault) return this.failing(members, position, found);
+    const auto = found && typedArguments(map, type, found, this.planning);
     const passed = auto?.args.filter((arg) => arg !== undefined) ?? [];
     const isPassed = ({ path, source }: Field): boolean =>
       isCell(source) && passed.some(({ name }) => name === path.join('.'));
@@ -194,7 +196,8 @@ export class ObjectPlanner {
       if (part && 'join' in part) joins.push(part.join);
       if (part && 'link' in part) links.push(part.link);
     }
-    return { fields, joins, links };
+    const { registry } = this.planning.options;
+    return { fields: fields.map((field) => typedField(owner.map, field, registry)), joins, links };
   }
 
   /** As in MyBatis, the map of a constructor's argument does not count as joined. */
@@ -208,7 +211,7 @@ export class ObjectPlanner {
     if (!this.isAutomatic(map, position)) return [];
     const { settings, warn } = this.planning.options;
     const found = autoMap(map, position.prefix, this.planning.labels, target, settings, warn);
-    return found.map(({ index, path }) => ({ path, source: this.planning.cell(index, {}) }));
+    return found.flatMap((mapped) => automaticField(map, mapped, this.planning) ?? []);
   }
 
   private classFields({ map, position }: Owner, properties: readonly string[], passed: readonly Candidate[]): Field[] {

@@ -6,13 +6,16 @@ import { describePlace, type Place } from '../support/place';
 import { suggest } from '../support/suggest';
 import { type Slot, visit } from '../template/nodes';
 import { variablesOf } from '../template/variables';
+import { type Properties, readProperties } from '../values/declared-types';
+import { type DeclaredType, readPropertyType } from '../values/property-type';
 import { type TypeHints, TypeRegistry } from '../values/registry';
 import { Zone } from '../values/zone';
 import { makeElement, type XmlElement } from '../xml/element';
 import { CacheSpecs } from './cache-specs';
-import { Declarations } from './declarations';
+import { type Declaration, Declarations } from './declarations';
 import type { CacheSpec, ResultMap, Statement } from './model';
 import type { CatalogOptions } from './options';
+import { propertyWriterOf, withParameterTypes } from './parameter-types';
 import { ResultMaps } from './result-maps';
 import { type ResolvedSettings, resolveSettings } from './settings';
 import { compileStatement, type StatementContext } from './statements';
@@ -37,6 +40,7 @@ export class Catalog {
   private readonly soundHints = new Set<string>();
   private readonly names = new Map<string, string[]>();
   private readonly context: StatementContext;
+  private readonly parameterTypes = new Map<string, Properties>();
   private readonly statements = new Map<string, Statement>();
 
   constructor(
@@ -58,8 +62,15 @@ export class Catalog {
       handlerNames,
       bigint,
       defaultEnumTypeHandler,
+      propertyTypes: options.propertyTypes,
       zone: new Zone(settings.timezone),
     }));
+    for (const [id, given] of Object.entries(options.parameterTypes ?? {})) {
+      const where = `parameterTypes["${id}"]`;
+      const parameters = readProperties(typeof given === 'string' ? { _parameter: given } : given, where);
+      registry.checkDeclared(parameters, where);
+      this.parameterTypes.set(id, parameters);
+    }
     const variables = variablesOf(options.variables);
     const declarations = (this.declarations = new Declarations(roots, databaseId, variables, dialect, report));
     const hasHandler = (value: object): boolean => registry.handlerOfValue(value) !== undefined;
@@ -68,7 +79,7 @@ export class Catalog {
       settings,
       variables,
       usedFragments: this.usedFragments,
-      resultMaps: new ResultMaps(declarations, settings.lazyLoadingEnabled),
+      resultMaps: new ResultMaps(declarations, settings.lazyLoadingEnabled, registry.declared),
       caches: new CacheSpecs(declarations),
       templateOptions: {
         syntax,
@@ -78,6 +89,7 @@ export class Catalog {
         zeroEqualsEmptyString,
         nullableOnForEach,
         hasHandler,
+        propertyWriter: (slot) => propertyWriterOf(slot, registry),
         trap: (code, reason, at) => this.trap(code, reason, at),
         onFaultyExpression: settings.lenientExpressions ? (error) => this.warnOfFaulty(error) : undefined,
       },
@@ -102,6 +114,11 @@ export class Catalog {
   /** By `namespace.id`, or by the bare id where that is unique. */
   statement(id: string): Statement {
     return this.statements.get(id) ?? this.compile(id);
+  }
+
+  /** What `propertyTypes` declares for a property, which may be dotted, of a type that a mapper names. */
+  propertyType(type: string | undefined, property: string): DeclaredType | undefined {
+    return this.registry.declared.typeOf(type, property);
   }
 
   has(id: string): boolean {
@@ -162,6 +179,11 @@ export class Catalog {
         sound.push(statement);
       });
     }
+    for (const id of this.parameterTypes.keys()) {
+      if (this.has(id) || this.declarations.elsewhere.has(id)) continue;
+      const hint = suggest(id, this.declarations.of('statement').keys());
+      report(new TybatisError('INVALID_OPTION', `parameterTypes["${id}"] is not the full id of a statement.${hint}`));
+    }
     return sound;
   }
 
@@ -197,10 +219,23 @@ export class Catalog {
     }
   }
 
+  private compileTyped(declaration: Declaration): Statement {
+    const statement = compileStatement(declaration, this.context);
+    const parameters = this.parameterTypes.get(declaration.id) ?? this.typeNamedBy(declaration);
+    return parameters ? withParameterTypes(statement, parameters, this.registry) : statement;
+  }
+
+  /** A `parameterType` is often wrong, since MyBatis does not need it. It only counts if its properties are declared. */
+  private typeNamedBy({ element }: Declaration): Properties | undefined {
+    const { parameterType } = element.attributes;
+    if (parameterType === undefined || this.registry.declared.propertiesOf(parameterType).size === 0) return undefined;
+    return new Map([['_parameter', readPropertyType(parameterType, 'parameterType')]]);
+  }
+
   private compile(id: string): Statement {
     const table = this.declarations.of('statement');
     const declaration = table.get(id);
-    if (declaration) return ensure(this.statements, id, () => compileStatement(declaration, this.context));
+    if (declaration) return ensure(this.statements, id, () => this.compileTyped(declaration));
     if (typeof id !== 'string')
       throw new TybatisError('INVALID_CALL', `A statement id is a string, not ${describeKind(id)}.`);
 

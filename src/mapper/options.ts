@@ -1,6 +1,7 @@
 import type { Class } from '../support/kinds';
 import { object, overlay, type Rule, text } from '../support/options';
 import type { EnumType } from '../values/enums';
+import type { PropertyType } from '../values/property-type';
 import type { TypeHandler } from '../values/type-handler';
 import type { Settings } from './settings';
 
@@ -18,6 +19,18 @@ export interface MapperOptions {
   settings?: Settings;
   /** Classes to instantiate, and enums, by the full or simple name that mappers use for them. */
   types?: Record<string, Class | EnumType>;
+  /** Other names for types, as a `<typeAlias>` gives them: `{ Row: 'java.util.HashMap' }`. */
+  aliases?: Record<string, string>;
+  /**
+   * The types of properties, by the name of the class or `resultType` that has them. Each converts its property's value
+   * in both directions, wherever the mapper names no type: `{ Fruit: { price: 'double', ripe: 'boolean' } }`.
+   */
+  propertyTypes?: Record<string, Record<string, PropertyType>>;
+  /**
+   * What each statement takes, by its full id: one type in place of its `parameterType`, or the types of its named
+   * arguments in order. It tells which `propertyTypes` apply to a plain object.
+   */
+  parameterTypes?: Record<string, string | Record<string, PropertyType>>;
   /** Type handlers, by the full or simple name that mappers use for them. */
   typeHandlers?: Record<string, TypeHandler>;
   /** The functions and constants that expressions can use. `{ 'pkg.Class': { name } }` serves `@pkg.Class@name(…)`. */
@@ -26,7 +39,6 @@ export interface MapperOptions {
 
 /** With what only a configuration file can say. */
 export interface CatalogOptions extends MapperOptions {
-  aliases?: Record<string, string>;
   handlerNames?: Record<string, string>;
 }
 
@@ -35,6 +47,9 @@ export const MAPPER_OPTION_RULES: Readonly<Record<keyof MapperOptions, Rule>> = 
   variables: object,
   settings: object,
   types: object,
+  aliases: object,
+  propertyTypes: object,
+  parameterTypes: object,
   typeHandlers: object,
   functions: object,
 };
@@ -48,6 +63,8 @@ export function mergeOptions(...layers: (CatalogOptions | undefined)[]): Catalog
     variables: merged('variables'),
     settings: merged('settings'),
     types: merged('types'),
+    propertyTypes: merged('propertyTypes'),
+    parameterTypes: merged('parameterTypes'),
     typeHandlers: merged('typeHandlers'),
     functions: merged('functions'),
     aliases: merged('aliases'),

@@ -1,6 +1,8 @@
 import { MapperError } from '../support/errors';
 import { ensure, splitList } from '../support/kinds';
 import { LIMITS } from '../support/limits';
+import type { DeclaredTypes } from '../values/declared-types';
+import { hintsOf } from '../values/property-type';
 import { elementsOf, flagOf, placeOfAttribute, required, type XmlElement } from '../xml/element';
 import type { Declaration, Declarations } from './declarations';
 import type { Discriminator, Mapping, NestedSelect, ResultMap } from './model';
@@ -26,6 +28,7 @@ export class ResultMaps {
   constructor(
     private readonly declarations: Declarations,
     private readonly lazyByDefault: boolean,
+    private readonly declared: DeclaredTypes,
   ) {}
 
   /** The map, with every map that it reaches. */
@@ -56,7 +59,7 @@ export class ResultMaps {
     const map = this.maps.get(declaration.id) as Mutable<ResultMap>;
     Object.assign(map, this.inheritedMembers(declaration, []));
     // As in MyBatis, a case takes the mappings written beside it, and not those that they extend.
-    map.discriminator = this.discriminatorOf(declaration, map.type, () => this.ownMembers(declaration));
+    map.discriminator = this.discriminatorOf(declaration, map.type, () => this.ownMembers(declaration, map.type));
   }
 
   private inheritedMembers(declaration: Declaration, heirs: readonly string[]): Members {
@@ -68,7 +71,7 @@ export class ResultMaps {
       throw new MapperError('INVALID_MAPPER', `${problem}.`, element.at);
     }
     return ensure(this.members, id, () => {
-      const own = this.ownMembers(declaration);
+      const own = this.ownMembers(declaration, element.attributes.type);
       const base = element.attributes.extends;
       if (base === undefined) return own;
       return extend(
@@ -81,13 +84,13 @@ export class ResultMaps {
     });
   }
 
-  private ownMembers(owner: Declaration): Members {
+  private ownMembers(owner: Declaration, type: string | undefined): Members {
     const children = elementsOf(owner.element);
     const args = children
       .filter(({ name }) => name === 'constructor')
       .flatMap((constructor) => elementsOf(constructor));
     const properties = children.filter(({ name }) => name !== 'constructor' && name !== 'discriminator');
-    const read = (element: XmlElement): Mapping => this.mappingOf(this.declarations.resolved(element), owner);
+    const read = (element: XmlElement): Mapping => this.mappingOf(this.declarations.resolved(element), owner, type);
     const members = { args: args.map(read), mappings: properties.map(read) };
     const unnamed = members.args.find(({ property }) => property === undefined);
     if (unnamed && members.args.some(({ property }) => property !== undefined)) {
@@ -118,7 +121,7 @@ export class ResultMaps {
     base?: Members,
   ): ResultMap {
     const declaration = { id: `${owner.id}[${label}]`, namespace: owner.namespace, element };
-    const own = this.ownMembers(declaration);
+    const own = this.ownMembers(declaration, type);
     const members = base ? extend(base, own) : own;
     return {
       ...emptyResultMap(declaration.id, type, element),
@@ -157,16 +160,23 @@ export class ResultMaps {
     return { column: required(element, 'column'), javaType, jdbcType, typeHandler, cases, at: element.at };
   }
 
-  private mappingOf(element: XmlElement, owner: Declaration): Mapping {
-    const { column, javaType, jdbcType, typeHandler, ofType, select, resultMap, columnPrefix, resultSet } =
-      element.attributes;
+  private mappingOf(element: XmlElement, owner: Declaration, ownerType: string | undefined): Mapping {
+    const { column, select, resultMap, columnPrefix, resultSet } = element.attributes;
     const property = element.attributes.property ?? element.attributes.name;
+    const declared = property === undefined ? undefined : this.declared.typeOf(ownerType, property);
+    const implied = hintsOf(declared);
+    const { javaType = implied.javaType, jdbcType = implied.jdbcType } = element.attributes;
+    const { ofType = declared?.many ? declared.javaType : undefined } = element.attributes;
     const fail = (reason: string): never => {
       throw new MapperError('INVALID_MAPPER', reason, element.at);
     };
     const isRelation = element.name === 'association' || element.name === 'collection';
     const selectsArray = select !== undefined && JAVA_ARRAY.test(javaType ?? '');
-    const many = element.name === 'collection' || JAVA_COLLECTION.test(javaType ?? '') || selectsArray;
+    const isDeclaredList = isRelation && declared?.many === true;
+    const many =
+      element.name === 'collection' || JAVA_COLLECTION.test(javaType ?? '') || selectsArray || isDeclaredList;
+    const takesDeclaredHandler = !isRelation && element.attributes.javaType === undefined;
+    const { typeHandler = takesDeclaredHandler ? implied.typeHandler : undefined } = element.attributes;
     const foreignColumns = splitList(element.attributes.foreignColumn);
     const viaHandler = typeHandler !== undefined && column !== undefined && elementsOf(element).length === 0;
 

@@ -21,12 +21,17 @@ import { Names, type Scope } from './scope';
 import { parseSlot } from './slot';
 import { substitutedText } from './substitution';
 
+/** Converts a value that is not null, by what the class of the object that holds it declares. */
+export type PropertyWriter = (holder: unknown, value: unknown) => unknown;
+
 export interface TemplateOptions extends Language {
   readonly syntax: Syntax;
   readonly databaseId: string | undefined;
   readonly nullableOnForEach: boolean;
   /** Whether a type handler makes this object one value. */
   hasHandler(value: object): boolean;
+  /** `undefined` when no class declares a type for the placeholder's property. */
+  propertyWriter?(slot: Slot): PropertyWriter | undefined;
   /** Warns of a mistake that MyBatis lets through, or throws. */
   trap(code: ErrorCode, reason: string, at: Place): void;
   /** Set when a faulty expression is only to fail once it is reached. It is told of each at load. */
@@ -157,18 +162,35 @@ export class Compiler {
 
   private reader(slot: Slot): Evaluate<Scope> {
     if (slot.mode === 'OUT') return () => null;
-    const read = this.names.pathReader(slot.path, (holder, name) => {
+    const readPath = this.names.pathReader(slot.path, (holder, name) => {
       const lookalike = lookalikeOf(holder, name);
       if (lookalike === undefined) return;
       const reason = `#{${slot.property}} binds NULL, since the object has no "${name}". It has "${lookalike}".`;
       this.options.trap('INVALID_PARAMETER', reason, slot.at);
     });
+    const read = this.withPropertyType(slot, readPath);
     return (scope) => {
       try {
         return read(scope);
       } catch (error) {
         throw failure(error, `#{${slot.property}}`, slot.at);
       }
+    };
+  }
+
+  /** Whether the value is bound as it is read, whatever the class of the object that holds it. */
+  bindsAsRead(slot: Slot): boolean {
+    return this.options.propertyWriter?.(slot) === undefined;
+  }
+
+  private withPropertyType(slot: Slot, read: Evaluate<Scope>): Evaluate<Scope> {
+    const write = this.options.propertyWriter?.(slot);
+    if (!write) return read;
+    const holderOf: Evaluate<Scope> =
+      slot.path.length > 1 ? this.names.pathReader(slot.path.slice(0, -1), () => {}) : (scope) => scope.parameter;
+    return (scope) => {
+      const value = read(scope);
+      return value == null ? value : write(holderOf(scope), value);
     };
   }
 

@@ -89,6 +89,7 @@ export function generateSteps(nodes: readonly SqlNode[], compiler: Compiler): St
       node.kind === 'value' &&
       node.listOpener === undefined &&
       !node.slot.mode &&
+      compiler.bindsAsRead(node.slot) &&
       !node.slot.path.some(({ indexed }) => indexed);
     const present = plain ? read(node.slot.path.map(({ name }) => name)) : undefined;
     const fast = node.kind === 'loop' ? loop(node) : present && `if (${present}) values.push(value); else`;

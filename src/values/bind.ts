@@ -7,6 +7,7 @@ import { copyDate, exactnessOf } from './exact-dates';
 import { jsonToStore, parseJson, sourceOfJson, stringifyJson } from './json';
 import type { TypeHints, TypeRegistry } from './registry';
 import type { Scalar } from './scalars';
+import { TypedValue } from './typed-value';
 import type { Zone } from './zone';
 
 const JDBC_SCALARS: readonly [RegExp, Scalar][] = [
@@ -77,6 +78,10 @@ function unhandledToBound(value: unknown, registry: TypeRegistry): Bound {
   if (isDate(value)) return checked(value);
   if (isBytes(value)) return value;
   if (isPlainObject(value)) return new JsonText(jsonToStore(value));
+  if (value instanceof TypedValue) {
+    const write = writerFor(value.hints, registry);
+    return toBound(write ? write(value.value) : value.value, registry);
+  }
   const list = listOf(value);
   if (list) {
     const items = list.map((item, at) => sourceOfItem(list, at) ?? toBound(item, registry));

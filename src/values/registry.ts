@@ -1,10 +1,13 @@
-import { Fault, TybatisError } from '../support/errors';
-import { type Class, ensure, isObject } from '../support/kinds';
+import { explain, Fault, TybatisError } from '../support/errors';
+import { type Class, isObject } from '../support/kinds';
 import { anything, checkOptions } from '../support/options';
 import { suggest } from '../support/suggest';
 import type { Column, Convert } from './column';
 import { type DecodeOptions, decoderFor } from './decode';
+import { DeclaredTypes, type Properties } from './declared-types';
 import { enumHandler, type EnumType } from './enums';
+import { NameTable, simpleName } from './name-table';
+import type { PropertyType } from './property-type';
 import { type Scalar, scalarNamed, scalarOfHandler, scalarReader } from './scalars';
 import type { TypeHandler } from './type-handler';
 
@@ -32,6 +35,7 @@ export interface RegistryOptions extends DecodeOptions {
   readonly aliases: Readonly<Record<string, string>>;
   readonly handlerNames: Readonly<Record<string, string>>;
   readonly defaultEnumTypeHandler: string;
+  readonly propertyTypes?: Readonly<Record<string, Readonly<Record<string, PropertyType>>>>;
 }
 
 const JAVA_MAP = /^(java\.util\.(concurrent\.)?)?(hash|linkedhash|tree|sorted|concurrenthash)?map$/i;
@@ -42,6 +46,7 @@ const JDBC_SCALARS: Record<string, Scalar> = {
   DECIMAL: 'decimal',
   NUMERIC: 'decimal',
 };
+const COMMON_TYPES = ['String', 'Integer', 'Long', 'Double', 'Boolean', 'BigDecimal', 'Date', 'LocalDate'];
 const COLUMN_TYPE_SPELLINGS: Record<string, string> = {
   numeric: 'decimal',
   timestamp: 'datetime',
@@ -49,37 +54,14 @@ const COLUMN_TYPE_SPELLINGS: Record<string, string> = {
   blob: 'binary',
 };
 
-export const simpleName = (name: string): string => name.replace(/^.*[.$]/, '');
+export { simpleName };
 
 /** What to register a type as. Java's own go by their full names, so that a class called `Date` is not taken for one. */
 const keyForType = (name: string): string => (name.startsWith('java.') ? `'${name}'` : simpleName(name));
 
-/** Finds by full or simple name, in any letter case. */
-class NameTable<T> {
-  private readonly full = new Map<string, T>();
-  private readonly simple = new Map<string, string[]>();
-
-  constructor(entries: Readonly<Record<string, T>>) {
-    for (const [name, value] of Object.entries(entries)) this.add(name, value);
-  }
-
-  add(name: string, value: T): void {
-    this.full.set(name.toLowerCase(), value);
-    ensure(this.simple, simpleName(name).toLowerCase(), () => []).push(name);
-  }
-
-  get(name: string): T | undefined {
-    const simple = simpleName(name).toLowerCase();
-    const exact = this.full.get(name.toLowerCase()) ?? this.full.get(simple);
-    if (exact !== undefined || name.includes('.')) return exact;
-    const candidates = this.simple.get(simple) ?? [];
-    if (candidates.length > 1) throw new Fault(`"${name}" could be ${candidates.join(' or ')}. Use the full name`);
-    return candidates.length === 1 ? this.full.get(candidates[0].toLowerCase()) : undefined;
-  }
-}
-
 /** Resolves the type names and handlers that mappers use. */
 export class TypeRegistry {
+  readonly declared: DeclaredTypes;
   private readonly types: NameTable<Class | EnumType>;
   private readonly handlers: NameTable<TypeHandler>;
   private readonly aliases: NameTable<string>;
@@ -113,6 +95,33 @@ export class TypeRegistry {
       for (const type of handler.columnTypes ?? [])
         this.byColumnType.set(COLUMN_TYPE_SPELLINGS[type.toLowerCase()] ?? type.toLowerCase(), handler);
     }
+    this.declared = new DeclaredTypes(options.propertyTypes ?? {}, this);
+    for (const [type, properties] of this.declared.given) this.checkDeclared(properties, `propertyTypes["${type}"]`);
+  }
+
+  /** Refuses a name that stands for nothing, since a misspelt type would convert nothing. */
+  checkDeclared(properties: Properties, where: string): void {
+    for (const [name, declared] of properties) {
+      const { javaType } = declared;
+      try {
+        if (this.conversionOf(declared) || javaType === undefined || this.holdsProperties(javaType)) continue;
+        const known = [...Object.keys(this.options.types), ...this.declared.given.keys(), ...COMMON_TYPES];
+        throw new Fault(
+          `"${javaType}" is not a Java scalar, nor a name in "types" or "propertyTypes".${suggest(javaType, known)}`,
+        );
+      } catch (error) {
+        throw new TybatisError('INVALID_OPTION', `${where}.${name}: ${explain(error)[0]}`);
+      }
+    }
+  }
+
+  private holdsProperties(name: string): boolean {
+    return this.resultKind(name).kind !== 'plain' || this.declared.propertiesOf(name).size > 0;
+  }
+
+  classOf(name: string): Class | undefined {
+    const type = this.typeOf(name);
+    return typeof type === 'function' ? type : undefined;
   }
 
   /** The handler of an object's class or of a class that it extends. */
@@ -170,7 +179,7 @@ export class TypeRegistry {
     };
   }
 
-  private unalias(name: string): string {
+  unalias(name: string): string {
     return (name.includes('.') ? undefined : this.aliases.get(name)) ?? name;
   }
 
