@@ -127,16 +127,24 @@ export class Catalog {
 
   /** The ids in a namespace, without it. */
   namesIn(namespace: string): readonly string[] {
-    if (this.names.size === 0) {
-      for (const { id, namespace: own } of this.declarations.of('statement').values())
-        ensure(this.names, own, () => []).push(own ? id.slice(own.length + 1) : id);
-    }
-    const names = this.names.get(namespace);
+    const names = this.namesByNamespace().get(namespace);
     if (names) return names;
     throw new TybatisError(
       'UNKNOWN_STATEMENT',
       `No statement has the namespace "${namespace}".${suggest(namespace, this.names.keys())}`,
     );
+  }
+
+  hasNamespace(namespace: string): boolean {
+    return this.namesByNamespace().has(namespace);
+  }
+
+  private namesByNamespace(): ReadonlyMap<string, readonly string[]> {
+    if (this.names.size === 0) {
+      for (const { id, namespace } of this.declarations.of('statement').values())
+        ensure(this.names, namespace, () => []).push(namespace ? id.slice(namespace.length + 1) : id);
+    }
+    return this.names;
   }
 
   /** The result map that an OUT parameter names. */

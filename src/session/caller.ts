@@ -8,7 +8,7 @@ import { describeStatement } from '../mapper/model';
 import { openCursor } from '../read/cursor';
 import { keyBy } from '../read/key-by';
 import { selectPage } from '../read/page';
-import { checkPageRequest, type Page, type PageRequest } from '../read/page-request';
+import { checkPageRequest, type Page } from '../read/page-request';
 import { checkReturnsRows, selectObjects } from '../read/select';
 import { selectSlice } from '../read/slice';
 import { checkSliceRequest, type Slice, type SliceRequest } from '../read/slice-request';
@@ -21,6 +21,7 @@ import { Script, type ScriptOptions } from '../write/run-script';
 import { prepareWrite, write } from '../write/write';
 import type { MapperDefinition } from './define-mapper';
 import type { Library } from './library';
+import { inOrder, type OrderedPageRequest, parseOrder } from './page-order';
 import { makeMapper } from './proxy';
 import type { MapRequest } from './queries';
 import type { StatementRunner } from './statement-runner';
@@ -96,12 +97,18 @@ export abstract class Caller implements StatementRunner {
     return keyBy(await this.selectMany(id, parameter, callOptions), { id, key, observer: this.engine.observer });
   }
 
-  async selectPage(id: string, parameter: unknown, request: PageRequest): Promise<Page<unknown>> {
+  async selectPage(id: string, parameter: unknown, given: OrderedPageRequest): Promise<Page<unknown>> {
+    if (!isObject(given)) checkPageRequest(given);
+    const { orderBy, ...request } = given;
     checkPageRequest(request);
+    const order = parseOrder(orderBy);
     const { page, size, ...options } = request;
     const scope = this.scope();
     const call = this.#bindSelect(id, parameter, options);
-    return await scope.run(() => selectPage(scope, call, { page, size }), call);
+    return await scope.run(async () => {
+      const ordered = order.length > 0 ? await inOrder(scope.channel, call, order) : call;
+      return await selectPage(scope, ordered, { page, size });
+    }, call);
   }
 
   async selectSlice(id: string, parameter: unknown, request: SliceRequest): Promise<Slice<unknown>> {

@@ -3,13 +3,19 @@ import type { Returns } from '../mapper/model';
 import type { Page } from '../read/page-request';
 import type { Slice } from '../read/slice-request';
 import { TybatisError } from '../support/errors';
-import { checkOptions, list, oneOf, text } from '../support/options';
+import { checkOptions, flag, list, oneOf, text } from '../support/options';
 
 /** What a proxy knows about one method, beyond what the XML says. */
 export interface MethodSpec {
   readonly returns?: Returns;
   readonly key?: string;
   readonly params?: readonly string[];
+  readonly statement?: string;
+  readonly required?: boolean;
+  /** A write gives whether it changed any row, and not how many. */
+  readonly givesBoolean?: boolean;
+  /** The method is this function, and has no statement. */
+  readonly code?: (...args: unknown[]) => unknown;
 }
 
 /** What `defineMapper` gives and `getMapper` takes: a namespace, and how each method of `T` is called. */
@@ -40,10 +46,14 @@ type WithoutLast<Arguments extends readonly unknown[]> =
 type Declared<Kind, Arguments extends readonly unknown[]> =
   | Kind
   | {
-      /** What the method gives: `one` object, `many` in an array, a `page`, a `slice` or a `cursor`. */
+      /** What the method gives: `one` object, `many` in an array, a `page`, a `slice` or a `cursor`. A write gives whether it `changed` any row. */
       returns: Kind;
       /** The names by which the SQL refers to the method's arguments, in order. */
       params?: Names<Arguments>;
+      /** The full id of its statement, if that is not the method's name in the mapper's namespace. */
+      statement?: string;
+      /** With `one`, makes it an error that there is no row or that the value is NULL. */
+      required?: boolean;
     };
 /**
  * The declaration of a method that only has to name its arguments.
@@ -52,6 +62,8 @@ type Declared<Kind, Arguments extends readonly unknown[]> =
 type OnlyParams<Arguments extends readonly unknown[]> = {
   /** The names by which the SQL refers to the method's arguments, in order. */
   params: Names<Arguments>;
+  /** The full id of its statement, if that is not the method's name in the mapper's namespace. */
+  statement?: string;
 };
 
 /**
@@ -74,12 +86,14 @@ type DeclarationOf<Arguments extends readonly unknown[], Result> = unknown exten
               key: unknown extends Item ? string : keyof Item & string;
               /** The names by which the SQL refers to the method's arguments, in order. */
               params?: Names<Arguments>;
+              /** The full id of its statement, if that is not the method's name in the mapper's namespace. */
+              statement?: string;
             }
           : [Result] extends [Page<unknown>]
             ? Declared<'page', WithoutLast<Arguments>>
             : [Result] extends [Slice<unknown>]
               ? Declared<'slice', WithoutLast<Arguments>> | Declared<'one', Arguments>
-              : Declared<'one', Arguments>;
+              : Declared<[Result] extends [boolean] ? 'one' | 'changed' : 'one', Arguments>;
 
 /**
  * The declarations that fit the signature of one method.
@@ -94,13 +108,23 @@ type MethodDeclaration<Method> = Method extends (...args: infer Arguments) => in
   : never;
 
 /**
+ * A function of your own in place of a statement. It gets the mapper as `this`.
+ * @inline
+ */
+type Code<T, Method> = Method extends (...args: infer Arguments) => infer Result
+  ? (this: T, ...args: Arguments) => Result
+  : never;
+
+/**
  * The second argument of `defineMapper`: for each method of `T`, a declaration that fits its signature. A write needs
- * one only to name its arguments.
+ * one only to name its arguments. A function in place of a declaration is the method itself.
  */
 export type MapperMethods<T> = {
-  [Name in keyof T as undefined extends MethodDeclaration<T[Name]> ? never : Name]: MethodDeclaration<T[Name]>;
+  [Name in keyof T as undefined extends MethodDeclaration<T[Name]> ? never : Name]:
+    MethodDeclaration<T[Name]> | Code<T, T[Name]>;
 } & {
-  [Name in keyof T as undefined extends MethodDeclaration<T[Name]> ? Name : never]?: MethodDeclaration<T[Name]>;
+  [Name in keyof T as undefined extends MethodDeclaration<T[Name]> ? Name : never]?:
+    MethodDeclaration<T[Name]> | Code<T, T[Name]>;
 };
 
 /**
@@ -121,12 +145,19 @@ export type MapperMethods<T> = {
 export function defineMapper<T extends object>(namespace: string, methods: MapperMethods<T>): MapperDefinition<T> {
   const specs = Object.entries(methods ?? {})
     .filter(([, given]) => given !== undefined)
-    .map(([name, given]) => {
-      const spec = (typeof given === 'string' ? { returns: given } : given) as MethodSpec;
-      checkOptions(`option of ${namespace}.${name}`, spec, { returns: oneOf(...RETURNS), key: text, params: list });
-      if (spec.returns === 'map' && !spec.key)
-        throw new TybatisError('INVALID_OPTION', `${namespace}.${name} needs a key: { returns: 'map', key: 'id' }.`);
-      return [name, spec] as const;
-    });
+    .map(([name, given]) => [name, specOf(`${namespace}.${name}`, given)] as const);
   return Object.freeze({ namespace, methods: Object.fromEntries(specs) });
+}
+
+const RULES = { returns: oneOf(...RETURNS, 'changed'), key: text, params: list, statement: text, required: flag };
+
+function specOf(id: string, given: unknown): MethodSpec {
+  if (typeof given === 'function') return { code: given as MethodSpec['code'] };
+  const spec = (typeof given === 'string' ? { returns: given } : given) as MethodSpec;
+  checkOptions(`option of ${id}`, spec, RULES);
+  if (spec.returns === 'map' && !spec.key)
+    throw new TybatisError('INVALID_OPTION', `${id} needs a key: { returns: 'map', key: 'id' }.`);
+  if (spec.required && spec.returns !== 'one')
+    throw new TybatisError('INVALID_OPTION', `${id} can only be "required" with returns: 'one'.`);
+  return (spec.returns as string) === 'changed' ? { ...spec, returns: undefined, givesBoolean: true } : spec;
 }

@@ -1,13 +1,12 @@
-import type { CallOptions } from '../bind/call-options';
 import { qualify } from '../mapper/documents';
-import { type Returns, type Statement, takesRequest } from '../mapper/model';
+import { describeStatement, type Returns, type Statement, takesRequest } from '../mapper/model';
 import type { PageRequest } from '../read/page-request';
 import type { SliceRequest } from '../read/slice-request';
 import { MapperError, TybatisError } from '../support/errors';
-import { isPlainObject } from '../support/kinds';
 import { nearest } from '../support/suggest';
-import { Arguments } from '../template/scope';
 import type { MethodSpec } from './define-mapper';
+import { splitArguments } from './method-arguments';
+import type { OrderedPageRequest } from './page-order';
 import type { StatementRunner } from './statement-runner';
 
 type Method = (...args: unknown[]) => unknown;
@@ -15,17 +14,27 @@ type Method = (...args: unknown[]) => unknown;
 /** What runtimes, loggers and injectors look for on any object. */
 const PROBES = /^(then|toJSON|on[A-Z].*|before[A-Z].*|[$_@].*)$/;
 
+/** For each mapper, what makes the view of it that gives pages. */
+const pagers = new WeakMap<object, (request: OrderedPageRequest) => object>();
+
 /** An ordinary object with a method for each statement. Only a name that it lacks reaches the Proxy behind it. */
 export function makeMapper(
   runner: StatementRunner,
   namespace: string,
   specs: Readonly<Record<string, MethodSpec>>,
 ): object {
-  const names = runner.catalog.namesIn(namespace);
-  const method = (name: string): Method =>
-    makeMethod(runner, qualify(namespace, name), name, Object.hasOwn(specs, name) ? specs[name] : undefined);
+  const declared = Object.keys(specs);
+  const specOf = (name: string): MethodSpec => (Object.hasOwn(specs, name) ? specs[name] : {});
+  const idOf = (name: string): string => specOf(name).statement ?? qualify(namespace, name);
+  const standsAlone = declared.length > 0 && declared.every((name) => specs[name].code ?? specs[name].statement);
+  const own = standsAlone && !runner.catalog.hasNamespace(namespace) ? [] : runner.catalog.namesIn(namespace);
+  const names = [...new Set([...own, ...declared])];
+  const method = (name: string): Method => {
+    const { code } = specOf(name);
+    return code ? (...args) => code.apply(mapper, args) : makeMethod(runner, idOf(name), name, specOf(name));
+  };
   // Looking a statement up throws when there is none.
-  for (const name of Object.keys(specs)) runner.catalog.statement(qualify(namespace, name));
+  for (const name of declared) if (!specs[name].code) runner.catalog.statement(idOf(name));
   if (names.includes('then')) {
     throw new TybatisError(
       'INVALID_MAPPER',
@@ -43,7 +52,29 @@ export function makeMapper(
       },
     },
   );
-  return Object.setPrototypeOf(Object.fromEntries(names.map((name) => [name, method(name)])), fallback) as object;
+  const methods = Object.fromEntries(names.map((name) => [name, method(name)]));
+  const mapper = Object.setPrototypeOf(methods, fallback) as object;
+  pagers.set(mapper, (request) =>
+    Object.fromEntries(names.map((name) => [name, makePageMethod(runner, idOf(name), specOf(name), request)])),
+  );
+  return mapper;
+}
+
+/** `undefined` for an object that `makeMapper` did not make. */
+export function pagedView(mapper: object, request: OrderedPageRequest): object | undefined {
+  return pagers.get(mapper)?.(request);
+}
+
+function makePageMethod(runner: StatementRunner, id: string, spec: MethodSpec, request: OrderedPageRequest): Method {
+  return async (...args) => {
+    if (spec.code) throw new TybatisError('INVALID_CALL', `${id} is a function and no statement, so it has no pages.`);
+    const statement = runner.catalog.statement(id);
+    if ((returnsOf(statement, spec) ?? 'many') !== 'many' || statement.kind !== 'select') {
+      throw new TybatisError('INVALID_CALL', `${describeStatement(statement)} gives no list, so it has no pages.`);
+    }
+    const { parameter, options } = splitArguments(args, spec.params ?? statement.params);
+    return await runner.selectPage(id, parameter, { ...options, ...request });
+  };
 }
 
 /** The method that calls the statement `id`. It reports every failure as a rejection. */
@@ -52,11 +83,10 @@ export function makeMethod(runner: StatementRunner, id: string, name: string, sp
     const statement = runner.catalog.statement(id);
     const returns = returnsOf(statement, spec);
     const request = takesRequest(returns) ? args.pop() : undefined;
-    const names = spec.params ?? statement.params;
-    const options = trailingOptions(args, names);
-    const parameter = parameterOf(args, names);
+    const { parameter, options } = splitArguments(args, spec.params ?? statement.params);
     switch (returns) {
       case 'one':
+        if (spec.required) return runner.selectOne(id, parameter, options).then((value) => present(value, statement));
         return runner.selectOne(id, parameter, options);
       case 'many':
         return runner.selectMany(id, parameter, options);
@@ -70,6 +100,7 @@ export function makeMethod(runner: StatementRunner, id: string, name: string, sp
         return runner.selectCursor(id, parameter, options);
       case undefined:
         if (statement.kind === 'select') throw undeclaredResult(statement, name);
+        if (spec.givesBoolean) return runner.update(id, parameter, options).then((rows) => rows > 0);
         return runner.update(id, parameter, options);
     }
   }
@@ -91,18 +122,12 @@ function returnsOf(statement: Statement, { returns }: MethodSpec): Returns | und
   );
 }
 
-/** With declared names, one more argument is the call's options. */
-function trailingOptions(args: readonly unknown[], names: readonly string[] | undefined): CallOptions | undefined {
-  if (!names || args.length !== names.length + 1) return undefined;
-  const last = args[names.length];
-  return isPlainObject(last) ? last : undefined;
-}
-
-function parameterOf(args: readonly unknown[], names: readonly string[] | undefined): unknown {
-  if (!names) return args.length > 1 ? new Arguments(args, undefined) : args[0];
-  if (names.length === 0) return undefined;
-  const named = names.map((_, at) => args[at]);
-  return new Arguments(named, names);
+function present(value: unknown, statement: Statement): unknown {
+  if (value !== null) return value;
+  throw new TybatisError(
+    'INVALID_RESULT',
+    `${describeStatement(statement)} gave no value, and its method requires one.`,
+  );
 }
 
 function undeclaredResult({ id, namespace, at }: Statement, name: string): MapperError {
