@@ -229,8 +229,9 @@ export class Catalog {
 
   private compileTyped(declaration: Declaration): Statement {
     const statement = compileStatement(declaration, this.context);
+    if (this.parameterTypes.size === 0 && this.registry.declared.given.size === 0) return statement;
     const parameters = this.parameterTypes.get(declaration.id) ?? this.typeNamedBy(declaration);
-    return parameters ? withParameterTypes(statement, parameters, this.registry) : statement;
+    return withParameterTypes(statement, parameters ?? new Map(), this.registry);
   }
 
   /** A `parameterType` is often wrong, since MyBatis does not need it. It only counts if its properties are declared. */

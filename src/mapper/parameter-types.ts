@@ -1,13 +1,14 @@
 import type { Expression } from '../expression/ast';
 import { isObject } from '../support/kinds';
 import type { PropertyWriter } from '../template/evaluate';
-import type { PathStep, Slot, SqlNode, ValueNode } from '../template/nodes';
+import type { Formula, PathStep, Slot, SqlNode, ValueNode } from '../template/nodes';
 import { Template } from '../template/template';
 import { writerFor } from '../values/bind';
 import type { Convert } from '../values/column';
 import type { Properties } from '../values/declared-types';
 import { type DeclaredType, hintsOf } from '../values/property-type';
 import type { TypeRegistry } from '../values/registry';
+import { withEnumFields } from './enum-members';
 import type { Statement } from './model';
 
 /** The types of the names that `<foreach>` and `<bind>` have given. `undefined` hides an outer name. */
@@ -59,7 +60,16 @@ class SlotTyper {
         case 'value':
           return { ...node, slot: this.slot(node, locals) };
         case 'choice':
-          return { ...node, branches: node.branches.map((each) => ({ ...each, body: this.nodes(each.body, locals) })) };
+          return {
+            ...node,
+            branches: node.branches.map(({ test, body, at }) => ({
+              test: test && this.formula(test, locals),
+              body: this.nodes(body, locals),
+              at,
+            })),
+          };
+        case 'substitution':
+          return { ...node, formula: this.formula(node.formula, locals) };
         case 'trim':
           return { ...node, body: this.nodes(node.body, locals) };
         case 'loop': {
@@ -67,13 +77,29 @@ class SlotTyper {
           const inner = new Map(locals).set(node.index ?? '', undefined).set(node.item ?? '', item);
           return { ...node, body: this.nodes(node.body, inner) };
         }
-        case 'bind':
-          locals = new Map(locals).set(node.name, this.typeOf(pathOf(node.value.expression), locals));
-          return node;
+        case 'bind': {
+          const value = this.formula(node.value, locals);
+          locals = new Map(locals).set(node.name, this.typeOf(pathOf(value.expression), locals));
+          return { ...node, value };
+        }
         default:
           return node;
       }
     });
+  }
+
+  private formula(formula: Formula, locals: Locals): Formula {
+    const enumOf = (part: Expression): string | undefined => {
+      if (part.kind !== 'static') return this.enumName(this.typeOf(pathOf(part), locals));
+      return !part.args && this.registry.enumOf(part.owner) ? part.owner : undefined;
+    };
+    return { ...formula, expression: withEnumFields(formula.expression, enumOf) };
+  }
+
+  private enumName(type: DeclaredType | undefined): string | undefined {
+    return type?.javaType !== undefined && !type.many && this.registry.enumOf(type.javaType)
+      ? type.javaType
+      : undefined;
   }
 
   private slot({ slot, listOpener }: ValueNode, locals: Locals): Slot {
@@ -89,9 +115,9 @@ class SlotTyper {
   /** A member of an enum is a bare name here, so the handler `Status#code` gives the value of `#{status.code}`. */
   private memberOfEnum(slot: Slot, locals: Locals): Slot | undefined {
     const path = slot.path.slice(0, -1);
-    const holder = this.typeOf(path, locals);
-    if (holder?.javaType === undefined || holder.many || !this.registry.enumOf(holder.javaType)) return undefined;
-    return { ...slot, path, javaType: undefined, typeHandler: `${holder.javaType}#${slot.path[path.length].name}` };
+    const holder = this.enumName(this.typeOf(path, locals));
+    if (holder === undefined) return undefined;
+    return { ...slot, path, javaType: undefined, typeHandler: `${holder}#${slot.path[path.length].name}` };
   }
 
   private typeOf([first, ...rest]: readonly PathStep[], locals: Locals): DeclaredType | undefined {
