@@ -66,7 +66,7 @@ export class TextScanner {
       from = end;
       if (sign === '$') nodes.push(this.substitution(content, place));
       else if (this.open?.kind === 'comment') appendText(nodes, written.replaceAll(SEAM, ''));
-      else if (this.open) throw quotedPlaceholder(written, content, place);
+      else if (this.open) nodes.push(quotedPlaceholder(written, content, place));
       else if (content.includes('${'))
         nodes.push({ kind: 'computed', parts: this.computedParts(content, place), at: place });
       else from = this.addValue(parseSlot(content, place), text, end, nodes);
@@ -130,12 +130,15 @@ function closingBrace(text: string, from: number): number {
   return -1;
 }
 
-function quotedPlaceholder(written: string, content: string, at: Place): MapperError {
+/** It is a faulty expression, so that `lenientExpressions` lets the branches without it run, as MyBatis does. */
+function quotedPlaceholder(written: string, content: string, at: Place): SubstitutionNode {
   const name = content.split(/[,:]/)[0].trim();
   const advice = `Remove the quotes, or for a pattern write concat('%', #{${name}}, '%') or <bind name="pattern" value="'%' + ${name} + '%'"/>.`;
-  return new MapperError(
+  const fault = new MapperError(
     'INVALID_MAPPER',
     `${written} stands inside quotes, where it can never be bound. ${advice}`,
     at,
   );
+  const formula = { text: written, expression: { kind: 'literal', value: null }, at: () => at, fault } as const;
+  return { kind: 'substitution', formula, identifier: false, allow: undefined, enclosed: true };
 }
