@@ -128,3 +128,15 @@ eachDatabase('declared property types', (db) => {
     await expectFailure(start({ parameterTypes: { 'm.onee': 'int' } }), 'INVALID_OPTION', 'm.one');
   });
 });
+
+eachDatabase('the fields of a declared enum', (db) => {
+  const xml =
+    '<select id="big" resultType="int">select <if test="size.litres > 5">1 +</if> ${size.getLitres()}</select>';
+  const declared = { types: { Size: ['CUP', 'PAIL'] }, parameterTypes: { 'm.big': { size: 'Size' } } };
+
+  test('come from functions, and are never silently null', async () => {
+    const functions = { Size: { litres: (size) => (size === 'PAIL' ? 10 : 1) } };
+    expect(await (await db.factory(xml, { ...declared, functions })).selectOne('m.big', { size: 'PAIL' })).toBe(11);
+    await expectFailure(db.factory(xml, declared), 'INVALID_EXPRESSION', '@Size@litres is not registered');
+  });
+});
