@@ -44,7 +44,7 @@ export class Catalog {
   private readonly statements = new Map<string, Statement>();
 
   constructor(
-    roots: readonly XmlElement[],
+    private readonly roots: readonly XmlElement[],
     private readonly options: CatalogOptions,
     private readonly host: CatalogHost = {},
   ) {
@@ -135,7 +135,12 @@ export class Catalog {
     );
   }
 
-  hasNamespace(namespace: string): boolean {
+  /** Whether a mapper has this namespace, which may hold only result maps and fragments. */
+  isLoaded(namespace: string): boolean {
+    return this.roots.some(({ attributes }) => attributes.namespace === namespace);
+  }
+
+  hasStatementsIn(namespace: string): boolean {
     return this.namesByNamespace().has(namespace);
   }
 

@@ -26,15 +26,19 @@ export function makeMapper(
   const declared = Object.keys(specs);
   const specOf = (name: string): MethodSpec => (Object.hasOwn(specs, name) ? specs[name] : {});
   const idOf = (name: string): string => specOf(name).statement ?? qualify(namespace, name);
-  const standsAlone = declared.length > 0 && declared.every((name) => specs[name].code ?? specs[name].statement);
-  const own = standsAlone && !runner.catalog.hasNamespace(namespace) ? [] : runner.catalog.namesIn(namespace);
+  // A statement that is only written for other databases fails when it is called, as in MyBatis.
+  const needsNone = (name: string): boolean =>
+    specs[name].code !== undefined || runner.catalog.declarations.elsewhere.has(idOf(name));
+  const standsAlone = declared.length > 0 && declared.every((name) => needsNone(name) || specs[name].statement);
+  const mayBeEmpty = standsAlone || runner.catalog.isLoaded(namespace);
+  const own = mayBeEmpty && !runner.catalog.hasStatementsIn(namespace) ? [] : runner.catalog.namesIn(namespace);
   const names = [...new Set([...own, ...declared])];
   const method = (name: string): Method => {
     const { code } = specOf(name);
     return code ? (...args) => code.apply(mapper, args) : makeMethod(runner, idOf(name), name, specOf(name));
   };
   // Looking a statement up throws when there is none.
-  for (const name of declared) if (!specs[name].code) runner.catalog.statement(idOf(name));
+  for (const name of declared) if (!needsNone(name)) runner.catalog.statement(idOf(name));
   if (names.includes('then')) {
     throw new TybatisError(
       'INVALID_MAPPER',

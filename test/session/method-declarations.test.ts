@@ -3,6 +3,7 @@ import { eachDatabase, expectFailure } from '../support';
 
 const XML = `<select id="named" resultType="string">select body from note where body = #{body} or id = #{id} order by id</select>
   <select id="highest" resultType="int">select max(id) from note where id > #{id}</select>
+  <select id="elsewhere" databaseId="oracle" resultType="int">select 1 from dual</select>
   <delete id="remove">delete from note where id = #{id}</delete>`;
 
 eachDatabase('declarations of methods', (db) => {
@@ -22,6 +23,18 @@ eachDatabase('declarations of methods', (db) => {
     expect(await notes.highest(0)).toBe(3);
     await expectFailure(notes.highest(3), 'INVALID_RESULT', 'm.highest');
     expect([await notes.remove(1), await notes.remove(1)]).toEqual([true, false]);
+  });
+
+  test('a statement for another database only fails when it is called', async () => {
+    const notes = await open('m', { elsewhere: 'one', highest: 'one' });
+    expect(await notes.highest(0)).toBe(3);
+    await expectFailure(notes.elsewhere(), 'UNKNOWN_STATEMENT', 'oracle');
+  });
+
+  test('a mapper that has only fragments has no methods', async () => {
+    const factory = await db.factory('<sql id="columns">id</sql>');
+    expect(Object.keys(factory.getMapper(defineMapper('m', {})))).toEqual([]);
+    await expectFailure(() => factory.getMapper(defineMapper('n', {})), 'UNKNOWN_STATEMENT', '"n"');
   });
 
   test('a method can be a statement of another namespace, or a function', async () => {

@@ -68,3 +68,18 @@ eachDatabase('paged', (db) => {
     await expectFailure(() => paged({}, { page: 1, size: 2 }), 'INVALID_CALL', 'getMapper');
   });
 });
+
+eachDatabase('paged, under a joined map whose id is not selected', (db) => {
+  test('each row is an object, as in the whole list', async () => {
+    await db.tables(
+      { shelf: 'id int, shelf_name varchar(10)' },
+      "insert into shelf values (1, 'a'), (2, 'a'), (3, 'b')",
+    );
+    const xml = `${XML}<select id="titles" resultMap="shelf">select shelf_name from shelf order by id</select>`;
+    const shelves = (await db.factory(xml)).getMapper('m');
+    expect(await paged(shelves, { page: 1, size: 2 }).titles()).toMatchObject({
+      total: 3,
+      items: [{ title: 'a' }, { title: 'a' }],
+    });
+  });
+});
