@@ -154,6 +154,29 @@ test('a plugin fails the statements that it would have met', async () => {
   expect(await evaluated(await imported({ 'Tenants.java': plugin('update') }), call)).toEqual({ title: 'a' });
 });
 
+test('a plugin that Spring may leave off is only listed', async () => {
+  const result = await imported({
+    'Casts.java': 'package app; @Intercepts(@Signature(method = "query")) class Casts implements Interceptor {}',
+    'Beans.java': 'package app;\n@ConditionalOnProperty("pg")\nclass Beans { Casts casts() { return new Casts(); } }',
+  });
+  expect(result.stdout).toContain('Casts.java:1: Casts is only registered under a condition');
+  expect(result.read('java-code.ts')).not.toContain('Casts');
+});
+
+test('settings that Java code makes are read', async () => {
+  const { read } = await imported({
+    'Beans.java': `package app; import org.apache.ibatis.session.Configuration;
+      class Beans { void setUp(Configuration configuration, Properties ids) {
+        configuration.setMapUnderscoreToCamelCase(true);
+        // configuration.setCacheEnabled(false);
+        ids.setProperty("MySQL", "my");
+        new VendorDatabaseIdProvider().setProperties(ids);
+      } }`,
+  });
+  expect(read('options.ts')).toMatch(/mapUnderscoreToCamelCase: true,\s+},\s+databaseId: 'my'/);
+  expect(read('options.ts')).not.toContain('cacheEnabled');
+});
+
 test('properties files give settings, and a secret variable comes from the environment', async () => {
   const result = await imported({
     'application.properties': `mybatis.configuration.default-enum-type-handler=org.apache.ibatis.type.EnumOrdinalTypeHandler

@@ -46,12 +46,20 @@ export function findPluginClasses(project: JavaProject): PluginClass[] {
   });
 }
 
+/** `conditional` when Spring decides at start-up, as it does for a plugin that only one database needs. */
+export type Registration = 'certain' | 'conditional' | 'none';
+
+const CONDITION = /^\s*@(Conditional(On(Property|Expression))?|Profile)\(/m;
+
 /** Spring Boot registers every bean that is a type handler or a plugin. Other projects do it in their own code. */
-export function isRegisteredInCode(declaration: TypeDeclaration, project: JavaProject): boolean {
-  if (['Component', 'Service', 'Configuration'].some((name) => annotationOf(declaration, name))) return true;
+export function registrationOf(declaration: TypeDeclaration, project: JavaProject): Registration {
   const name = declaration.name.replaceAll('$', '\\$');
-  const registration = new RegExp(`^[^/*\\n]*(\\bnew\\s+${name}\\s*[(<]|\\bregister\\(.*\\b${name}\\.class)`, 'm');
-  return project.declarations.some(
-    ({ source: { text } }) => text.includes(declaration.name) && registration.test(text),
-  );
+  const registers = new RegExp(`^[^/*\\n]*(\\bnew\\s+${name}\\s*[(<]|\\bregister\\(.*\\b${name}\\.class)`, 'm');
+  const isBean = ['Component', 'Service', 'Configuration'].some((each) => annotationOf(declaration, each));
+  const texts = project.declarations
+    .map(({ source }) => source.text)
+    .filter((text) => text.includes(declaration.name) && registers.test(text));
+  if (isBean) texts.push(declaration.source.text);
+  if (texts.length === 0) return 'none';
+  return texts.every((text) => CONDITION.test(text)) ? 'conditional' : 'certain';
 }

@@ -118,7 +118,7 @@ class SettingsReader {
   javaConfig({ file, text, imports }: JavaSource): void {
     if (imports.some((name) => name.startsWith('com.baomidou.mybatisplus.'))) this.config.useDefaultsOfMybatisPlus();
     if (
-      !/ibatis\.session\.(Configuration|\*)|ConfigurationCustomizer|MybatisConfiguration|SqlSessionFactoryBean/.test(
+      !/ibatis\.session\.(Configuration|\*)|ConfigurationCustomizer|MybatisConfiguration|SqlSessionFactoryBean|DatabaseIdProvider/.test(
         text,
       )
     )
@@ -132,6 +132,14 @@ class SettingsReader {
       if (!Object.hasOwn(SETTING_RULES, setting) || NOT_OF_MYBATIS.includes(setting)) continue;
       const value = simpleName(argument.replace(/\.class$/, ''));
       this.config.set(setting, value, { file, line: lineAt(code, index) });
+    }
+    const provider = code.search(/\bnew\s+VendorDatabaseIdProvider\b/);
+    if (provider !== -1) {
+      const pairs = [...code.matchAll(/\.(?:setProperty|put)\(\s*"([^"]+)"\s*,\s*"([^"]+)"/g)];
+      const byProduct = new Map(pairs.map(([, product, id]) => [product, id]));
+      const at = { file, line: lineAt(code, provider) };
+      if (pairs.length > 0) this.config.databaseIds = { byProduct, at };
+      else this.findings.add('differs', at, 'This DatabaseIdProvider is Java code. Set databaseId in options.ts.');
     }
     for (const { 1: name, index } of code.matchAll(/\bnew\s+(\w+Interceptor)\s*\(/g)) {
       const imported = imports.find((each) => each.endsWith(`.${name}`));

@@ -6,7 +6,6 @@ import type { Origin } from '../findings';
 import type { MapperFile } from './mapper-file';
 
 const TYPE_ATTRIBUTES = ['type', 'resultType', 'parameterType', 'ofType', 'javaType'];
-const EXPRESSION_ATTRIBUTES = ['test', 'collection', 'value'];
 const PLACEHOLDER = /[#$]\{([^{}]*)\}/g;
 const STATIC_MEMBER = /@([\p{L}_$][\p{L}\p{N}_$.]*)@([\p{L}_$][\p{L}\p{N}_$]*)/gu;
 const CALL = /(?<![\p{L}\p{N}_$])([\p{L}\p{N}_$]+)\s*\(/gu;
@@ -23,6 +22,8 @@ export class XmlUsage {
   readonly substituted = new Set<string>();
   /** Every name that could be a property or a method. Too many do no harm, and too few would. */
   readonly words = new Set<string>();
+  /** The names that a `<foreach>` goes through. They are kept apart, since `list` is everywhere. */
+  readonly collections = new Set<string>();
   /** The names that are called, and those that follow a dot. A getter counts under its property's name too. */
   readonly calls = new Set<string>();
   readonly members = new Set<string>();
@@ -61,7 +62,10 @@ export class XmlUsage {
     const typeNames = element.name === 'cache' ? [] : TYPE_ATTRIBUTES.flatMap((name) => splitList(attributes[name]));
     for (const name of typeNames) keep(this.types, name);
     if (attributes.typeHandler !== undefined) keep(this.handlers, attributes.typeHandler);
-    for (const name of EXPRESSION_ATTRIBUTES) readExpression(attributes[name] ?? '');
+    const { test = '', value = '', collection = '' } = attributes;
+    const isBareName = /^\w+$/.test(collection);
+    if (isBareName) this.collections.add(collection);
+    for (const text of [test, value, isBareName ? '' : collection]) readExpression(text);
     if (element.name === 'parameter') readExpression(attributes.property ?? '');
     for (const value of Object.values(attributes)) readPlaceholders(value ?? '');
     const type = attributes.type ?? attributes.ofType ?? attributes.javaType ?? attributes.resultType;

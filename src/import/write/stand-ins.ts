@@ -3,7 +3,7 @@ import { ensure } from '../../support/kinds';
 import { simpleName } from '../../values/name-table';
 import { scalarOfHandler } from '../../values/scalars';
 import type { Origin } from '../findings';
-import { findHandlerClasses, findPluginClasses, type HandlerClass, isRegisteredInCode } from '../java/extensions';
+import { findHandlerClasses, findPluginClasses, type HandlerClass, registrationOf } from '../java/extensions';
 import { scalarOf } from '../java/kinds';
 import { type JavaType, typeOfDeclaration } from '../java/project';
 import { annotationOf, type TypeDeclaration } from '../java/syntax';
@@ -119,7 +119,17 @@ export class StandIns {
     const { config, types } = this.context;
     const isListed = config.handlers.some(({ name, javaType }) => !javaType && types.namedInXml(name) === declaration);
     const isScanned = config.handlerPackages.some((pattern) => matchesPattern(pattern, declaration.fullName));
-    return isListed || isScanned || isRegisteredInCode(declaration, types.project);
+    return isListed || isScanned || this.#isRegisteredInCode(declaration);
+  }
+
+  /** What may not apply at all must not make every call fail, so it is only listed. */
+  #isRegisteredInCode(declaration: TypeDeclaration): boolean {
+    const registration = registrationOf(declaration, this.context.types.project);
+    if (registration === 'conditional') {
+      const message = `${declaration.name} is only registered under a condition of Spring's, and is taken to be off.`;
+      this.context.findings.add('differs', declaration.at, message);
+    }
+    return registration === 'certain';
   }
 
   #typeNamed(written: string): JavaType {
@@ -200,13 +210,14 @@ export class StandIns {
     };
     for (const { declaration, meets } of classes) {
       const isListed = config.plugins.some(({ name }) => types.namedInXml(name) === declaration);
-      if (isListed || isRegisteredInCode(declaration, types.project)) add(declaration.name, declaration.at, meets);
-      else
+      if (isListed || this.#isRegisteredInCode(declaration)) add(declaration.name, declaration.at, meets);
+      else if (registrationOf(declaration, types.project) === 'none') {
         findings.add(
           'differs',
           declaration.at,
-          `The plugin ${declaration.name} is left out. Nothing was found that registers it.`,
+          `The plugin ${declaration.name} is left out, since nothing registers it.`,
         );
+      }
     }
     for (const { name, at } of config.plugins) {
       if (classes.some(({ declaration }) => types.namedInXml(name) === declaration)) continue;
