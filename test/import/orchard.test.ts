@@ -82,7 +82,10 @@ beforeAll(async () => {
 }, 120_000);
 
 test('the output compiles with no edit', () => {
-  expect(imported).toMatchObject({ code: 0, stdout: expect.stringContaining('4 mappers') });
+  expect(imported).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('4 mappers with 50 methods, 7 models, 1 Example.'),
+  });
   expect(compiled).toBe('');
 });
 

@@ -51,10 +51,11 @@ export class ModelFields implements Instance {
     }
     const { words, collections } = context.usage;
     for (const [name, { getter }] of bean.accessors) {
+      if (provided.includes(name)) continue;
       // In a mapper, `isOpen` means the field of that name if there is one, and otherwise the getter.
       const isCalled = getter !== undefined && words.has(getter.member.name) && !bean.fields.has(getter.member.name);
       const isLooped = getter !== undefined && collections.has(name) && this.#returnShape(getter).kind === 'other';
-      if ((words.has(name) || isCalled || isLooped) && !provided.includes(name)) this.needed.add(name);
+      if (words.has(name) || isCalled || isLooped) this.needed.add(name);
     }
     for (const [name, method] of bean.methods) if (context.usage.calls.has(name)) this.#tryMethod(method);
     // Trying a getter adds those that it calls.
