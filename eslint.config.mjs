@@ -25,6 +25,8 @@ const LAYERS = [
   'decorators',
   'entity',
   'testing',
+  'example',
+  'import',
   'cli',
 ];
 
@@ -36,6 +38,8 @@ const OWNERS = {
   'better-sqlite3': 'driver',
   ioredis: 'cache',
   commander: 'cli',
+  'web-tree-sitter': 'import',
+  yaml: 'import',
   typescript: 'cli',
 };
 

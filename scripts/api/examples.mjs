@@ -17,7 +17,7 @@ function codeOf(text) {
   const lines = text.split('\n').map((line) => /^`([^`]+)`$/.exec(line)?.[1]);
   if (lines.includes(undefined)) return undefined;
   const code = lines.join('\n');
-  return /\bclass \w+/.test(code) ? code : `class Example {\n${code}\n}`;
+  return /\bclass \w+/.test(code) ? code : `class Decorated {\n${code}\n}`;
 }
 
 export function brokenExamples({ exports, items }) {

@@ -3,6 +3,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { type ErrorCode, TybatisError } from '../support/errors';
 import { check } from './commands/check';
 import { generate } from './commands/generate';
+import { importJava } from './commands/import';
 import { init } from './commands/init';
 import { render, run } from './commands/run';
 import { scaffold } from './commands/scaffold';
@@ -117,6 +118,16 @@ command(
 command('init', 'start a working project', ['', 'my-service --url postgres://localhost/shop'], init)
   .argument('[folder]', 'where (default: here)')
   .option('--force', 'overwrite existing files');
+
+program
+  .command('import')
+  .description("write a Java project's MyBatis data layer as TypeScript")
+  .argument('<project>', 'the root of the Java project')
+  .requiredOption('--out <folder>', 'where to write')
+  .option('--encoding <name>', 'the encoding of sources that are not UTF-8, such as GBK')
+  .option('--force', 'overwrite existing files')
+  .addHelpText('after', '\nExamples:\n  tybatis import ../shop-java --out src/data')
+  .action(async (project, options) => void (process.exitCode = await importJava(project, options)));
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', () => {});

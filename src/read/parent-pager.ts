@@ -4,7 +4,6 @@ import { askDatabase } from '../execute/send';
 import { compositeKey } from '../hydrate/keys';
 import type { Plan } from '../hydrate/plan';
 import type { SqlText } from '../sql/sql-text';
-import { MapperError } from '../support/errors';
 import type { Channel } from '../transaction/channel';
 import type { Column, ResultSet, Row } from '../values/column';
 import { plannerFor } from './assemble';
@@ -62,7 +61,8 @@ export class ParentPager {
     const rewriter = this.#rewriter;
     const { cases, keyIndexes } = this.#rootPlan(columns);
     // With a discriminator, the key is only a part of an object's identity.
-    if (cases || !keyIndexes.every((at) => isPageableKey(columns[at], rewriter.text.dialect))) return undefined;
+    if (cases || keyIndexes.length === 0) return undefined;
+    if (!keyIndexes.every((at) => isPageableKey(columns[at], rewriter.text.dialect))) return undefined;
 
     const queries = new ParentQueries(rewriter, columns, keyIndexes);
     const [total, keyless, unequal] = await this.#numbers(queries.countParents());
@@ -84,12 +84,8 @@ export class ParentPager {
   }
 
   #rootPlan(columns: readonly Column[]): Plan {
-    const { statement } = this.#call;
-    const [map] = statement.resultMaps;
-    const { root } = plannerFor(this.#channel.engine, this.#call, map, columns);
-    if (root.keyIndexes.length > 0 || root.cases) return root;
-    const reason = `To page by parent, the result map ${map.id} needs an <id> that ${statement.id} selects.`;
-    throw new MapperError('INVALID_MAPPER', reason, map.at);
+    const [map] = this.#call.statement.resultMaps;
+    return plannerFor(this.#channel.engine, this.#call, map, columns).root;
   }
 
   /** `undefined` when the order turns out to hang on the children, so that parents come several times. */

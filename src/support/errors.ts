@@ -155,5 +155,8 @@ export function messageOf(error: unknown): string {
 
 /** A Fault's reason is ours. Other code's message may hold a value, so that stays in the cause. */
 export function explain(error: unknown): [reason: string, options?: { cause: unknown }] {
+  // The stand-ins that `tybatis import` writes say which Java code is missing, and hold no value.
+  if (error instanceof TybatisError && error.code === 'UNSUPPORTED')
+    return [error.message.replace(/\.$/, ''), { cause: error }];
   return error instanceof Fault ? [error.message] : ['it threw an error (see the cause)', { cause: error }];
 }
