@@ -27,6 +27,7 @@ const LAYERS = [
   'testing',
   'example',
   'import',
+  'analysis',
   'cli',
 ];
 
@@ -40,7 +41,9 @@ const OWNERS = {
   commander: 'cli',
   'web-tree-sitter': 'import',
   yaml: 'import',
-  typescript: 'cli',
+  jiti: 'cli',
+  typescript: 'analysis',
+  '@guanmingchiu/sqlparser-ts': 'analysis',
 };
 
 const importDirection = LAYERS.map((layer, index) => ({

@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type { Database } from '../analysis/database';
 import { driverContextOf, driverOf } from '../config/create-factory';
 import type { FactoryOptions } from '../config/options';
 import { typedValue } from '../config/properties';
 import { catalogOptionsFor, resolveSetup, type Setup } from '../config/resolve';
 import { parseAddress } from '../driver/address';
 import { IN_MEMORY } from '../driver/addresses/sqlite-parameters';
-import type { Connection, Driver } from '../driver/driver';
+import type { Connection } from '../driver/driver';
 import { Pool } from '../driver/pool';
 import { commonFunction } from '../expression/common-functions';
 import { Catalog } from '../mapper/catalog';
@@ -30,13 +31,6 @@ export interface CommonFlags {
   readonly databaseId?: string;
   readonly var?: readonly string[];
   readonly set?: readonly string[];
-}
-
-export interface Database {
-  readonly driver: Driver;
-  readonly connection: Connection;
-  readonly syntax: Syntax;
-  close(): Promise<void>;
 }
 
 const DEFAULT_FOLDER = 'mapper';

@@ -1,3 +1,4 @@
+import type { Database } from '../../analysis/database';
 import { resolveSetup } from '../../config/resolve';
 import type { Documents } from '../../mapper/documents';
 import type { Statement } from '../../mapper/model';
@@ -5,22 +6,15 @@ import type { Report } from '../../support/errors';
 import { splitList } from '../../support/kinds';
 import { suggest } from '../../support/suggest';
 import { elementsOf } from '../../xml/element';
-import { Describer } from '../analysis/describer';
-import { readInterfaces } from '../analysis/interfaces';
-import { ColumnGaps } from '../check/columns';
-import { checkInterface } from '../check/interfaces';
-import { lintFragments, lintStatement } from '../check/lint';
-import { prepareStatement } from '../check/prepare';
-import { Findings, RULES } from '../findings';
+import { Describer } from '../../analysis/mappers/describer';
+import { readInterfaces } from '../../analysis/mappers/interfaces';
+import { ColumnGaps } from '../../analysis/check/columns';
+import { checkInterface } from '../../analysis/check/interfaces';
+import { lintFragments, lintStatement } from '../../analysis/check/lint';
+import { prepareStatement } from '../../analysis/check/prepare';
+import { Findings, RULES } from '../../analysis/findings';
 import { Misuse, plural, print, withProgress } from '../terminal';
-import {
-  catalogOf,
-  type CommonFlags,
-  type Database,
-  factoryOptionsOf,
-  loadDocuments,
-  openDatabase,
-} from '../workspace';
+import { catalogOf, type CommonFlags, factoryOptionsOf, loadDocuments, openDatabase } from '../workspace';
 
 export interface CheckFlags extends CommonFlags {
   readonly format: 'text' | 'json';

@@ -1,25 +1,18 @@
 import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Database } from '../../analysis/database';
 import { resolveSetup, type Setup } from '../../config/resolve';
 import { watchMapperFiles } from '../../config/watch';
 import type { Documents } from '../../mapper/documents';
 import { messageOf } from '../../support/errors';
-import { Describer } from '../analysis/describer';
-import { GENERATED_MARK, readInterfaces } from '../analysis/interfaces';
-import { checkInterface } from '../check/interfaces';
-import { Findings } from '../findings';
-import { ModuleWriter } from '../generate/module';
-import { Misuse, plural, print, tell } from '../terminal';
-import {
-  catalogOf,
-  type CommonFlags,
-  type Database,
-  factoryOptionsOf,
-  loadDocuments,
-  NO_DATABASE,
-  openDatabase,
-} from '../workspace';
+import { Describer } from '../../analysis/mappers/describer';
+import { GENERATED_MARK, readInterfaces } from '../../analysis/mappers/interfaces';
+import { checkInterface } from '../../analysis/check/interfaces';
+import { Findings } from '../../analysis/findings';
+import { ModuleWriter } from '../../analysis/types/module';
+import { Misuse, plural, print, tell, withProgress } from '../terminal';
+import { catalogOf, type CommonFlags, factoryOptionsOf, loadDocuments, NO_DATABASE, openDatabase } from '../workspace';
 
 export interface GenerateFlags extends CommonFlags {
   readonly out: string;
@@ -56,9 +49,12 @@ export async function moduleText(
   const byId = new Map(statements.map((statement) => [statement.id, statement]));
   for (const mapper of interfaces)
     checkInterface({ ...mapper, specs: undefined, usedBare: false }, catalog, byId, findings);
-  return new ModuleWriter(catalog, new Describer(database), findings, { out: resolve(out), interfaces, typeIds }).write(
-    statements,
-  );
+  return new ModuleWriter(catalog, new Describer(database), findings, {
+    out: resolve(out),
+    interfaces,
+    typeIds,
+    progress: withProgress,
+  }).write(statements);
 }
 
 async function generateOnce(setup: Setup, flags: GenerateFlags, quiet = false): Promise<number> {

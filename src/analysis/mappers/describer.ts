@@ -9,7 +9,7 @@ import { ensure } from '../../support/kinds';
 import { words } from '../../support/words';
 import type { Slot } from '../../template/nodes';
 import type { Shape } from '../../template/write';
-import type { Database } from '../workspace';
+import type { Database } from '../database';
 
 export type Verdict =
   | { readonly kind: 'sound'; readonly columns: readonly DescribedColumn[] }

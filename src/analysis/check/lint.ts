@@ -6,7 +6,7 @@ import { placeOfText } from '../../support/place';
 import { nearest } from '../../support/suggest';
 import { type SqlNode, visit } from '../../template/nodes';
 import { elementsOf, type XmlElement } from '../../xml/element';
-import { formulasOf, type Path, pathsIn, resolvePath, walk } from '../analysis/paths';
+import { formulasOf, type Path, pathsIn, resolvePath, walk } from '../mappers/paths';
 import type { Findings } from '../findings';
 import { checkCharacters } from './characters';
 import { checkFilters } from './lost-filters';

@@ -5,7 +5,7 @@ import type { Catalog } from '../../mapper/catalog';
 import type { ResultMap } from '../../mapper/model';
 import type { Column } from '../../values/column';
 import { enumMembers } from '../../values/enums';
-import type { Source } from '../analysis/sources';
+import type { Source } from '../mappers/sources';
 import { arrayOf, columnType, objectOf, pascalCase, quote, scalarType, union, withoutNull } from './type-text';
 
 export interface ResultNames {

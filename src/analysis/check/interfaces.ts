@@ -3,8 +3,8 @@ import { qualify } from '../../mapper/documents';
 import type { Statement } from '../../mapper/model';
 import { suggest } from '../../support/suggest';
 import { Arguments } from '../../template/scope';
-import type { InterfaceMethod, MapperInterface } from '../analysis/interfaces';
-import { rootNames } from '../analysis/paths';
+import type { InterfaceMethod, MapperInterface } from '../mappers/interfaces';
+import { rootNames } from '../mappers/paths';
 import type { Findings } from '../findings';
 
 /** Holds a hand-written interface against its statements. `statements` are those that compiled. */

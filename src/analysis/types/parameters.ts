@@ -14,8 +14,8 @@ import {
   resolvePath,
   walk,
   writtenPath,
-} from '../analysis/paths';
-import type { Meeting } from '../analysis/sources';
+} from '../mappers/paths';
+import type { Meeting } from '../mappers/sources';
 import { acceptedType, arrayOf, intersection, type Member, objectOf, quote, scalarType, union } from './type-text';
 
 /** What is known of one place in the parameter. */

@@ -5,10 +5,10 @@ import type * as Ts from 'typescript';
 import { displayName } from '../../mapper/files';
 import { type Returns, takesRequest } from '../../mapper/model';
 import type { MethodSpec } from '../../session/define-mapper';
+import { TybatisError } from '../../support/errors';
 import { ensure } from '../../support/kinds';
 import type { Place } from '../../support/place';
 import { simpleName } from '../../values/registry';
-import { Misuse } from '../terminal';
 
 export interface InterfaceMethod {
   readonly name: string;
@@ -43,16 +43,19 @@ function loadTypescript(project: string): typeof Ts {
       continue;
     }
   }
-  throw new Misuse('--project needs the compiler API of TypeScript 5 or 6. Run: npm install --save-dev typescript@6');
+  throw new TybatisError(
+    'INVALID_OPTION',
+    '--project needs the compiler API of TypeScript 5 or 6. Run: npm install --save-dev typescript@6',
+  );
 }
 
 /** Finds interfaces by their `getMapper<T>('…')` and `defineMapper<T>('…')` calls, or by being named like a namespace. */
 export function readInterfaces(project: string, namespaces: readonly string[]): MapperInterface[] {
   const path = resolve(/\.json$/.test(project) ? project : `${project}/tsconfig.json`);
-  if (!existsSync(path)) throw new Misuse(`There is no TypeScript project at ${path}.`);
+  if (!existsSync(path)) throw new TybatisError('INVALID_OPTION', `There is no TypeScript project at ${path}.`);
   const ts = loadTypescript(path);
   const fail = ({ messageText }: Ts.Diagnostic): never => {
-    throw new Misuse(`${project}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`);
+    throw new TybatisError('INVALID_OPTION', `${project}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`);
   };
   const config = ts.getParsedCommandLineOfConfigFile(
     path,

@@ -4,11 +4,11 @@ import { qualify } from '../../mapper/documents';
 import { type Statement, takesRequest } from '../../mapper/model';
 import { ensure } from '../../support/kinds';
 import { simpleName } from '../../values/registry';
-import type { Describer } from '../analysis/describer';
-import { GENERATED_MARK, type InterfaceMethod, type MapperInterface } from '../analysis/interfaces';
-import { rootNames } from '../analysis/paths';
+import type { Describer } from '../mappers/describer';
+import { GENERATED_MARK, type InterfaceMethod, type MapperInterface } from '../mappers/interfaces';
+import { rootNames } from '../mappers/paths';
 import type { Findings } from '../findings';
-import { withProgress } from '../terminal';
+import type { Progress } from '../database';
 import { type StatementTypes, typesOfStatement } from './statement-types';
 import { arrayOf, indent, pascalCase, propertyName, quote, union } from './type-text';
 
@@ -17,6 +17,7 @@ export interface ModuleOptions {
   readonly interfaces: readonly MapperInterface[];
   /** Also types the calls by id. Once that is done, an id that is not listed no longer compiles. */
   readonly typeIds: boolean;
+  readonly progress: Progress;
 }
 
 const REQUESTS = { page: 'request: PageRequest', slice: "request: import('tybatis').SliceRequest" };
@@ -46,7 +47,7 @@ export class ModuleWriter {
     const ids: string[] = [];
     for (const statement of sorted) this.nameOf(statement, 'Row');
 
-    await withProgress('Typing statements', sorted, async (statement) => {
+    await this.options.progress('Typing statements', sorted, async (statement) => {
       const section = ensure(sections, statement.namespace, () => ({ blocks: [], methods: [], specs: [] }));
       const hoisted = new Map<string, string>();
       const names = {

@@ -2,8 +2,8 @@ import type { DescribedColumn } from '../../driver/driver';
 import type { Statement } from '../../mapper/model';
 import { type Place, positionOf } from '../../support/place';
 import { type Branch, childrenOf, type SqlNode } from '../../template/nodes';
-import type { Described, Describer } from '../analysis/describer';
-import { type Variant, Variants } from '../analysis/variants';
+import type { Described, Describer } from '../mappers/describer';
+import { type Variant, Variants } from '../mappers/variants';
 import type { Findings } from '../findings';
 
 const SYNTAX = /syntax|incomplete input/i;
