@@ -77,7 +77,11 @@ export default typescript.config(
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['^(pg|better-sqlite3|ioredis|smol-toml|typescript|@opentelemetry/api)$'] },
+        {
+          allow: [
+            '^(pg|better-sqlite3|ioredis|smol-toml|typescript|jiti|@guanmingchiu/sqlparser-ts|@opentelemetry/api)$',
+          ],
+        },
       ],
       'no-eval': 'error',
     },
