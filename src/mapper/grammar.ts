@@ -15,8 +15,8 @@ const sql = (attributes: ElementRule['attributes'], ...required: string[]): Elem
   text: true,
 });
 
-const statement = (attributes: ElementRule['attributes']): ElementRule =>
-  sql(
+const statement = (attributes: ElementRule['attributes']): ElementRule => ({
+  ...sql(
     {
       ...textAttributes('id', 'parameterMap', 'parameterType', 'databaseId', 'lang', 'params', 'tables'),
       timeout: 'number',
@@ -25,11 +25,13 @@ const statement = (attributes: ElementRule['attributes']): ElementRule =>
       ...attributes,
     },
     'id',
-  );
+  ),
+  children: ['tsType', ...DYNAMIC],
+});
 
 const keyed: ElementRule = {
   ...statement({ ...textAttributes('keyProperty', 'keyColumn'), useGeneratedKeys: BOOLEAN }),
-  children: ['selectKey', ...DYNAMIC],
+  children: ['selectKey', 'tsType', ...DYNAMIC],
 };
 
 const mappings = (attributes: ElementRule['attributes'], ...required: string[]): ElementRule => ({
@@ -60,7 +62,7 @@ const argument: ElementRule = {
   attributes: { ...TYPED, ...textAttributes('column', 'select', 'resultMap', 'name', 'columnPrefix') },
 };
 
-/** MyBatis 3's mapper DTD, with our `returns`, `mapKey`, `params`, `tables`, `batch` and `identity`. The XSD is made from it. */
+/** MyBatis 3's mapper DTD, with our `returns`, `mapKey`, `params`, `tables`, `batch`, `identity` and `<tsType>`. The XSD is made from it. */
 export const MAPPER_GRAMMAR: Grammar = {
   mapper: {
     attributes: textAttributes('namespace'),
@@ -111,6 +113,7 @@ export const MAPPER_GRAMMAR: Grammar = {
     statementType: STATEMENT_TYPE,
     order: ['BEFORE', 'AFTER'],
   }),
+  tsType: { attributes: { ...textAttributes('column', 'parameter', 'type', 'from'), nullable: BOOLEAN } },
   sql: sql(textAttributes('id', 'lang', 'databaseId'), 'id'),
   include: { attributes: textAttributes('refid'), required: ['refid'], children: ['property'] },
   bind: { attributes: textAttributes('name', 'value'), required: ['name', 'value'] },

@@ -6,7 +6,7 @@ import type { Slot, SqlNode } from '../template/nodes';
 import { parsePath } from '../template/slot';
 import { Template } from '../template/template';
 import type { Variables } from '../template/variables';
-import { elementsOf, flagOf, placeOfAttribute, required, type XmlElement } from '../xml/element';
+import { elementsOf, flagOf, isElement, placeOfAttribute, required, type XmlElement } from '../xml/element';
 import type { CacheSpecs } from './cache-specs';
 import type { Declaration, Declarations } from './declarations';
 import type { KeySpec, Returns, SelectKey, Statement, StatementKind } from './model';
@@ -87,18 +87,23 @@ function nodesOf(
 ): SqlNode[] {
   const { namespace, element } = declaration;
   const positional = parameterMapOf(declaration, declarations);
-  const nodes = buildNodes(element, {
-    syntax: templateOptions.syntax,
-    variables,
-    positional,
-    findFragment(include, from) {
-      const namespaces = from ? [namespace, (from as Declaration).namespace] : [namespace];
-      const fragment = declarations.find('sql', required(include, 'refid'), namespaces, include, 'refid');
-      checkLanguage(fragment.element);
-      usedFragments.add(fragment.id);
-      return fragment;
+  // A <tsType> only speaks to `tybatis generate`.
+  const children = element.children.filter((child) => !isElement(child) || child.name !== 'tsType');
+  const nodes = buildNodes(
+    { ...element, children },
+    {
+      syntax: templateOptions.syntax,
+      variables,
+      positional,
+      findFragment(include, from) {
+        const namespaces = from ? [namespace, (from as Declaration).namespace] : [namespace];
+        const fragment = declarations.find('sql', required(include, 'refid'), namespaces, include, 'refid');
+        checkLanguage(fragment.element);
+        usedFragments.add(fragment.id);
+        return fragment;
+      },
     },
-  });
+  );
   if (positional?.length) {
     throw new MapperError(
       'INVALID_MAPPER',
