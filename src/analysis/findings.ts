@@ -13,6 +13,7 @@ export const RULES = [
   'sql',
   'missing-column',
   'interface',
+  'ts-type',
 ] as const;
 
 export interface Finding {

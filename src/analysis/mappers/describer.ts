@@ -1,8 +1,8 @@
 import { withoutCallEscape } from '../../bind/call-escape';
 import { serverTextOf } from '../../bind/typed-text';
-import type { DescribedColumn, TableColumn } from '../../driver/driver';
+import type { DescribedColumn } from '../../driver/driver';
 import { joinParts } from '../../sql/dialect';
-import { SqlText } from '../../sql/sql-text';
+import { type Piece, SqlText } from '../../sql/sql-text';
 import { isName, tokenize } from '../../sql/tokens';
 import { DatabaseError, messageOf } from '../../support/errors';
 import { ensure } from '../../support/kinds';
@@ -10,6 +10,10 @@ import { words } from '../../support/words';
 import type { Slot } from '../../template/nodes';
 import type { Shape } from '../../template/write';
 import type { Database } from '../database';
+import type { ColumnOverrides } from '../schema/overrides';
+import { Schema } from '../schema/schema';
+import { parseStatement, type Tree } from '../tree/parse';
+import { describeColumns } from './returning';
 
 export type Verdict =
   | { readonly kind: 'sound'; readonly columns: readonly DescribedColumn[] }
@@ -31,15 +35,29 @@ const UNKNOWN_COLUMN =
   /^Unknown column '([^']+)'|^column "?([^"\s]+)"? (?:of relation \S+ )?does not exist|no such column: "?([^"\s]+)|has no column named (.+)/;
 const SAMPLES = [null, 1, new Date(0), true];
 
+/** The statements of a text, each with the positions of its values in the whole. */
+export function piecesOf({ text, slots }: Described): readonly Piece[] {
+  return text.compound ? text.pieces : [{ text, slots: [...slots.keys()] }];
+}
+
 /** Asks the database about SQL. It prepares, and never executes. */
 export class Describer {
   private readonly verdicts = new Map<string, Promise<Verdict>>();
-  private readonly tables = new Map<string, Promise<readonly TableColumn[]>>();
+  private readonly trees = new Map<string, Tree | undefined>();
+  readonly schema: Schema;
 
-  constructor(readonly database: Database) {}
+  constructor(
+    readonly database: Database,
+    overrides?: ColumnOverrides,
+  ) {
+    this.schema = new Schema(database, overrides);
+  }
 
-  tableColumns(table: string): Promise<readonly TableColumn[]> {
-    return ensure(this.tables, table, () => this.database.connection.tableColumns(table).catch(() => []));
+  /** The tree of one statement, with its tables loaded into the schema. */
+  async treeOf({ sql, syntax }: SqlText): Promise<Tree | undefined> {
+    if (!this.trees.has(sql)) this.trees.set(sql, await parseStatement(sql, syntax));
+    await this.schema.loadFor(this.trees.get(sql));
+    return this.trees.get(sql);
   }
 
   async describe(shape: Shape): Promise<Described> {
@@ -91,9 +109,10 @@ export class Describer {
       try {
         return {
           kind: 'sound',
-          columns: await connection.describe(
+          columns: await describeColumns(
             text,
             text.roles.map((role) => (role === 'column' ? null : sample)),
+            this.database,
           ),
         };
       } catch (error) {

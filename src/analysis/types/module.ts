@@ -1,16 +1,18 @@
-import { dirname, relative } from 'node:path';
 import type { Catalog } from '../../mapper/catalog';
-import { qualify } from '../../mapper/documents';
-import { type Statement, takesRequest } from '../../mapper/model';
+import { type ResultMap, type Statement, variantsOf } from '../../mapper/model';
 import { ensure } from '../../support/kinds';
-import { simpleName } from '../../values/registry';
-import type { Describer } from '../mappers/describer';
-import { GENERATED_MARK, type InterfaceMethod, type MapperInterface } from '../mappers/interfaces';
-import { rootNames } from '../mappers/paths';
-import type { Findings } from '../findings';
+import { words } from '../../support/words';
+import { simpleName, TypeRegistry } from '../../values/registry';
 import type { Progress } from '../database';
-import { type StatementTypes, typesOfStatement } from './statement-types';
-import { arrayOf, indent, pascalCase, propertyName, quote, union } from './type-text';
+import type { Findings } from '../findings';
+import type { Describer } from '../mappers/describer';
+import { GENERATED_MARK, type MapperInterface } from '../mappers/interfaces';
+import { localId, methodOf, specOfOwnMethod } from './methods';
+import { type RowType, shareTypes } from './shared-types';
+import { statementDoc } from './statement-doc';
+import { StatementTyper, type StatementTypes, type Typing } from './statement-types';
+import { indent, pascalCase, quote, union } from './type-text';
+import { importPath, ValueTypes } from './value-types';
 
 export interface ModuleOptions {
   readonly out: string;
@@ -20,13 +22,23 @@ export interface ModuleOptions {
   readonly progress: Progress;
 }
 
-const REQUESTS = { page: 'request: PageRequest', slice: "request: import('tybatis').SliceRequest" };
-const RESERVED = ['Page', 'PageRequest', 'CallOptions', 'Statements', 'Date', 'Map', 'Buffer', 'Promise', 'Record'];
-const KEYWORDS =
-  /^(break|case|catch|class|const|continue|debugger|default|delete|do|else|enum|export|extends|false|finally|for|function|if|import|in|instanceof|new|null|return|super|switch|this|throw|true|try|typeof|var|void|while|with|let|static|yield|await|implements|interface|package|private|protected|public|request)$/;
+/** A statement with its types, and the names that they get. */
+interface Typed extends StatementTypes {
+  readonly statement: Statement;
+  readonly rowName: string;
+  /** `null` when it takes none. */
+  readonly parameterName: string;
+  /** The types inside its result that something points back at. */
+  readonly hoisted: ReadonlyMap<string, string>;
+}
+
+/** What the generated file itself refers to. */
+const RESERVED = words(`Page PageRequest CallOptions MapperDefinition Statements Date Map Buffer Promise Record Pick
+  Readonly ReadonlyMap ReadonlySet Uint8Array AsyncIterable Array Object Key`);
 
 const byText = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
-const localId = ({ id, namespace }: Statement): string => (namespace ? id.slice(namespace.length + 1) : id);
+const block = (lines: readonly string[]): string => (lines.length > 0 ? `{\n${indent(lines.join('\n'))}\n}` : '{}');
+const itemOf = ({ result, rowName }: Typed): string | undefined => result && union(rowName, result.nullable && 'null');
 
 /** Writes the TypeScript module. The same mappers and schema always give the same text. */
 export class ModuleWriter {
@@ -42,59 +54,68 @@ export class ModuleWriter {
   ) {}
 
   async write(statements: readonly Statement[]): Promise<string> {
+    const { catalog, describer, findings, options } = this;
     const sorted = statements.toSorted((a, b) => byText(a.namespace, b.namespace) || byText(a.id, b.id));
-    const sections = new Map<string, { blocks: string[]; methods: string[]; specs: string[] }>();
-    const ids: string[] = [];
     for (const statement of sorted) this.nameOf(statement, 'Row');
+    const values = new ValueTypes(describer.schema, catalog.settings.bigint, options.out);
+    const typing = { catalog, describer, findings, values, registry: planningRegistry(sorted, catalog.registry) };
+    const all: Typed[] = [];
+    await options.progress('Typing statements', sorted, async (each) => void all.push(await this.type(each, typing)));
 
-    await this.options.progress('Typing statements', sorted, async (statement) => {
-      const section = ensure(sections, statement.namespace, () => ({ blocks: [], methods: [], specs: [] }));
-      const hoisted = new Map<string, string>();
-      const names = {
-        own: this.nameOf(statement, 'Row'),
-        of: (id: string) => this.nameOf(this.catalog.statement(id), 'Row'),
-        hoist: (name: string, type: string) => void hoisted.set(name, union(hoisted.get(name), type)),
-      };
-      const types = await typesOfStatement(statement, this.catalog, this.describer, names, this.findings);
-      const parameter = types.parameter.whole === 'null' ? 'null' : this.nameOf(statement, 'Params');
-      if (parameter !== 'null') section.blocks.push(`export type ${parameter} = ${types.parameter.whole};`);
-      if (types.result)
-        section.blocks.push(
-          ...[[names.own, types.result.type], ...hoisted].map(([name, type]) => `export type ${name} = ${type};`),
-        );
+    const namespaces = new Map<string, Typed[]>();
+    for (const typed of all) ensure(namespaces, typed.statement.namespace, () => []).push(typed);
+    const mappers = new Map([...namespaces].map(([namespace, own]) => [namespace, this.mapperOf(namespace, own)]));
+    // Last, so that a result type can never take a name that a statement or a mapper has.
+    const shared = shareTypes(all.flatMap(rowTypeOf), catalog.registry, (name) => this.claim(name));
 
-      const result = types.result && union(names.own, types.result.nullable && 'null');
-      const fields = [
-        `parameter: ${parameter}${types.parameter.optional ? ' | undefined' : ''}`,
-        result && `result: ${result}`,
-        (statement.kind !== 'select' || statement.statementType === 'CALLABLE') && 'writes: true',
-      ];
-      ids.push(`${quote(statement.id)}: { ${fields.filter(Boolean).join('; ')} };`);
-      this.addMethod(section, statement, types, parameter, result);
-    });
-
-    const body = [...sections].flatMap(([namespace, { blocks, methods, specs }]) => [
-      ...blocks,
-      this.mapperOf(namespace, methods, specs),
-    ]);
-    if (this.options.typeIds)
-      body.push(`declare module 'tybatis' {\n  interface Statements {\n${indent(indent(ids.join('\n')))}\n  }\n}`);
-    const paging = body.some((block) => block.includes('request: PageRequest)')) ? ', type Page, type PageRequest' : '';
-    const head = [
-      `${GENERATED_MARK} from the mappers and the database's schema. Edits are lost when it runs again.`,
-      `import { defineMapper${paging} } from 'tybatis';`,
-      ...this.imports,
+    const body = [
+      ...[...shared.declarations].map(([name, type]) => `export type ${name} = ${type};`),
+      ...[...namespaces].flatMap(([namespace, own]) => [
+        ...own.flatMap((typed) => declarationsOf(typed, shared.spellings)),
+        mappers.get(namespace) as string,
+      ]),
     ];
-    return `${[head.join('\n'), ...body].join('\n\n')}\n`;
+    if (options.typeIds)
+      body.push(`declare module 'tybatis' ${block([`interface Statements ${block(all.map(entryOf))}`])}`);
+    return `${[this.headOf([...mappers.values()].join('\n')), ...body].join('\n\n')}\n`;
+  }
+
+  private async type(statement: Statement, typing: Typing): Promise<Typed> {
+    const hoisted = new Map<string, string>();
+    const rowName = this.nameOf(statement, 'Row');
+    const types = await new StatementTyper(statement, typing).types({
+      own: rowName,
+      of: (id) => this.nameOf(this.catalog.statement(id), 'Row'),
+      hoist: (name, type) => void hoisted.set(name, union(hoisted.get(name), type)),
+    });
+    for (const name of hoisted.keys()) this.taken.add(name);
+    const parameterName = types.parameter.whole === 'null' ? 'null' : this.nameOf(statement, 'Params');
+    return { ...types, statement, rowName, parameterName, hoisted };
+  }
+
+  private headOf(mappers: string): string {
+    const used = [
+      mappers.includes('options?: CallOptions') && 'CallOptions',
+      mappers.includes(' as MapperDefinition<') && 'MapperDefinition',
+      ...(mappers.includes('request: PageRequest)') ? ['Page', 'PageRequest'] : []),
+    ];
+    return [
+      `${GENERATED_MARK} from the mappers and the database's schema. Edits are lost when it runs again.`,
+      `import { ${['defineMapper', ...used.flatMap((name) => (name ? `type ${name}` : []))].join(', ')} } from 'tybatis';`,
+      ...this.imports,
+    ].join('\n');
+  }
+
+  /** The name that is wanted, with a number if that is taken. */
+  private claim(wanted: string): string {
+    let name = wanted;
+    for (let count = 2; this.taken.has(name); count++) name = `${wanted}${count}`;
+    this.taken.add(name);
+    return name;
   }
 
   private unique(key: string, wanted: string): string {
-    return ensure(this.names, key, () => {
-      let name = wanted;
-      for (let count = 2; this.taken.has(name); count++) name = `${wanted}${count}`;
-      this.taken.add(name);
-      return name;
-    });
+    return ensure(this.names, key, () => this.claim(wanted));
   }
 
   private nameOf(statement: Statement, suffix: string): string {
@@ -104,106 +125,72 @@ export class ModuleWriter {
     );
   }
 
-  private addMethod(
-    { methods, specs }: { methods: string[]; specs: string[] },
-    statement: Statement,
-    { parameter: { positional, optional } }: StatementTypes,
-    parameter: string,
-    result: string | undefined,
-  ): void {
-    const name = localId(statement) === 'new' ? quote('new') : propertyName(localId(statement));
-    // A select that does not say is a list, which is right for any number of rows.
-    const returns = statement.kind === 'select' ? (statement.returns ?? 'many') : undefined;
-    const lone =
-      parameter === 'null'
-        ? []
-        : [optional && !takesRequest(returns) ? `parameter?: ${parameter}` : `parameter: ${parameter}`];
-    const args = positional?.map((each) => `${each.name}${KEYWORDS.test(each.name) ? '_' : ''}: ${each.type}`) ?? lone;
-    const row = this.nameOf(statement, 'Row');
-    const item = result ?? 'unknown';
-    const key = quote(statement.mapKey ?? '');
-    const types = {
-      one: `Promise<${row} | null>`,
-      many: `Promise<${arrayOf(item)}>`,
-      map: `Promise<Map<${row} extends { ${key}: infer Key } ? Key : unknown, ${row}>>`,
-      page: `Promise<Page<${item}>>`,
-      // By its full name, since a result type may be called Slice.
-      slice: `Promise<import('tybatis').Slice<${item}>>`,
-      cursor: `AsyncIterable<${item}>`,
-    };
-    methods.push(
-      `${name}(${[...args, ...(takesRequest(returns) ? [REQUESTS[returns]] : [])].join(', ')}): ${returns ? types[returns] : 'Promise<number>'};`,
-    );
-    if (returns) specs.push(`${name}: ${returns === 'map' ? `{ returns: 'map', key: ${key} }` : quote(returns)},`);
-  }
-
-  private mapperOf(namespace: string, methods: readonly string[], specs: readonly string[]): string {
+  private mapperOf(namespace: string, statements: readonly Typed[]): string {
     const own = this.options.interfaces.find((mapper) => mapper.namespace === namespace);
-    const define = (name: string, type: string, lines: readonly string[]): string =>
-      `export const ${name} = defineMapper<${type}>(${quote(namespace)}, {${lines.length > 0 ? `\n${indent(lines.join('\n'))}\n` : ''}});`;
-    if (!own) {
-      const name = this.unique(namespace, pascalCase(`${simpleName(namespace).replace(/Mapper$/i, '')} Mapper`));
-      return `export interface ${name} {\n${indent(methods.join('\n'))}\n}\n\n${define(name, name, specs)}`;
-    }
-    if (!own.exported)
-      this.findings.add(
-        'error',
-        'interface',
-        own.at,
-        `Export ${own.name} by name, so that its definition can import it.`,
-      );
-    const [name, alias] = [
-      this.unique(namespace, own.name),
-      this.unique(`${namespace} interface`, `${own.name}Interface`),
-    ];
-    const path = relative(dirname(this.options.out), own.file)
-      .replaceAll('\\', '/')
-      .replace(/(\.d)?\.([cm]?)tsx?$/, '.$2js');
-    this.imports.push(
-      `import type { ${own.name} as ${alias} } from ${quote(path.startsWith('.') ? path : `./${path}`)};`,
+    if (own) return this.definitionOf(own);
+    const name = this.unique(namespace, pascalCase(`${simpleName(namespace).replace(/Mapper$/i, '')} Mapper`));
+    const methods = statements.map((typed) =>
+      methodOf(typed.statement, { ...typed, item: itemOf(typed) ?? 'unknown' }),
     );
-    return define(
-      name,
-      alias,
-      own.methods.flatMap((method) => this.specOf(own, method)),
-    );
+    const members = methods.flatMap(({ signature }, at) => [
+      statementDoc(statements[at].statement, this.options.out),
+      signature,
+    ]);
+    const specs = block(methods.flatMap(({ spec }) => spec ?? []));
+    // `defineMapper` would want a name for the options too, which are no argument of the statement.
+    const definition = `defineMapper<object>(${quote(namespace)}, ${specs}) as MapperDefinition<${name}>`;
+    return `export interface ${name} ${block(members)}\n\nexport const ${name} = ${definition};`;
   }
 
-  private specOf(mapper: MapperInterface, method: InterfaceMethod): string[] {
-    const id = qualify(mapper.namespace, method.name);
-    if (!this.catalog.has(id)) return [];
-    const statement = this.catalog.statement(id);
-    const fromType = {
-      count: 'one',
-      void: undefined,
-      any: statement.returns ?? 'many',
-      'not async': undefined,
-    } as Record<string, string | undefined>;
-    const returns =
-      statement.kind !== 'select' ? undefined : method.returns in fromType ? fromType[method.returns] : method.returns;
-    const key = returns === 'map' ? (method.mapKey ?? statement.mapKey) : undefined;
-    if (returns === 'map' && !key)
-      this.findings.add(
-        'error',
-        'interface',
-        method.at,
-        `${mapper.name}.${method.name} gives a Map. Name its key in a comment, as in /** @mapKey id */.`,
-      );
-    const [first, second] = method.parameters;
-    const named =
-      second !== undefined ||
-      (first !== undefined &&
-        rootNames(statement.template.nodes).includes(first.name) &&
-        !first.properties?.includes(first.name));
-    const params =
-      named && !statement.params
-        ? `params: [${method.parameters.map(({ name }) => quote(name)).join(', ')}]`
-        : undefined;
-    const fields = [returns && `returns: ${quote(returns)}`, key && `key: ${quote(key)}`, params].filter(Boolean);
-    return fields.length === 0
-      ? []
-      : [
-          `${propertyName(method.name)}: ${fields.length === 1 && returns ? quote(returns) : `{ ${fields.join(', ')} }`},`,
-        ];
+  private definitionOf(own: MapperInterface): string {
+    const { catalog, findings } = this;
+    if (!own.exported)
+      findings.add('error', 'interface', own.at, `Export ${own.name} by name, so that its definition can import it.`);
+    const name = this.unique(own.namespace, own.name);
+    const alias = this.unique(`${own.namespace} interface`, `${own.name}Interface`);
+    this.imports.push(`import type { ${own.name} as ${alias} } from ${quote(importPath(this.options.out, own.file))};`);
+    const specs = own.methods.flatMap((method) => specOfOwnMethod(own, method, catalog, findings) ?? []);
+    return `export const ${name} = defineMapper<${alias}>(${quote(own.namespace)}, ${block(specs)});`;
   }
+}
+
+function rowTypeOf({ statement, result, rowName }: Typed): RowType[] {
+  const [map] = statement.resultMaps;
+  return result ? [{ name: rowName, type: result.type, map, hasOwnMap: map.at !== statement.at }] : [];
+}
+
+function declarationsOf(typed: Typed, spellings: ReadonlyMap<string, string>): string[] {
+  const { parameter, parameterName, result, rowName, hoisted } = typed;
+  const types = [
+    ...(parameterName === 'null' ? [] : [[parameterName, parameter.whole]]),
+    ...(result ? [[rowName, spellings.get(rowName) ?? result.type], ...hoisted] : []),
+  ];
+  return types.map(([name, type]) => `export type ${name} = ${type};`);
+}
+
+function entryOf(typed: Typed): string {
+  const { statement, parameter, parameterName } = typed;
+  const fields = [
+    `parameter: ${parameterName}${parameter.optional ? ' | undefined' : ''}`,
+    typed.result && `result: ${itemOf(typed)}`,
+    (statement.kind !== 'select' || statement.statementType === 'CALLABLE') && 'writes: true',
+  ];
+  return `${quote(statement.id)}: { ${fields.filter(Boolean).join('; ')} };`;
+}
+
+/**
+ * A registered class is planned as the factory plans it. But what a `<constructor>` does with its arguments cannot be
+ * seen, so such a class is planned as a plain object, which has a property for each.
+ */
+function planningRegistry(statements: readonly Statement[], registry: TypeRegistry): TypeRegistry {
+  const maps = new Set<ResultMap>(statements.flatMap(({ resultMaps }) => resultMaps));
+  // A Set's iterator also visits what is added on the way.
+  for (const map of maps) {
+    for (const variant of variantsOf(map)) maps.add(variant);
+    for (const { nested } of [...map.args, ...map.mappings]) if (nested) maps.add(nested);
+  }
+  const kinds = [...maps].filter(({ args }) => args.length > 0).map(({ type }) => registry.resultKind(type));
+  const constructed = kinds.map((kind): unknown => kind.kind === 'class' && kind.class);
+  const types = Object.entries(registry.options.types).filter(([, type]) => !constructed.includes(type));
+  return new TypeRegistry({ ...registry.options, types: Object.fromEntries(types) });
 }

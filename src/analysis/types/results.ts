@@ -1,12 +1,14 @@
 import type { Cell, Field } from '../../hydrate/creator';
 import type { Join, Link, Plan } from '../../hydrate/plan';
 import { Planner } from '../../hydrate/planner';
-import type { Catalog } from '../../mapper/catalog';
 import type { ResultMap } from '../../mapper/model';
+import type { ResolvedSettings } from '../../mapper/settings';
 import type { Column } from '../../values/column';
-import { enumMembers } from '../../values/enums';
-import type { Source } from '../mappers/sources';
-import { arrayOf, columnType, objectOf, pascalCase, quote, scalarType, union, withoutNull } from './type-text';
+import type { TypeRegistry } from '../../values/registry';
+import { type Side, sidesProvenBy } from '../infer/facts';
+import type { ResultColumn } from './result-columns';
+import { alternativesOf, arrayOf, objectOf, pascalCase, quote, union, withoutNull } from './type-text';
+import { enumType, type ValueTypes } from './value-types';
 
 export interface ResultNames {
   /** The name of the type of this statement's objects. */
@@ -17,34 +19,65 @@ export interface ResultNames {
   hoist(name: string, type: string): void;
 }
 
+export interface ResultType {
+  readonly type: string;
+  /** A row can be all nulls, which gives null in place of an object. */
+  readonly nullable: boolean;
+}
+
+export interface ResultOptions {
+  readonly settings: ResolvedSettings;
+  readonly registry: TypeRegistry;
+  readonly values: ValueTypes;
+  readonly names: ResultNames;
+}
+
 interface Context {
   /** The type names of the enclosing objects, each marked once something points at it. */
   readonly ancestors: readonly { readonly name: string; used: boolean }[];
   /** The value that a discriminator column has here. */
   readonly known: ReadonlyMap<number, string>;
+  /** The outer joins that have found a partner, or else this object would not exist. */
+  readonly present: ReadonlySet<Side>;
 }
+
+const NO_SIDES: ReadonlySet<Side> = new Set();
+/** A column that follows a value of any type has them all, which says no more than `unknown`. */
+const MOST_KINDS = 4;
 
 /** Writes the type of what a result map makes from some columns, by walking the very plan that makes it. */
 export class ResultTypes {
   constructor(
-    private readonly catalog: Catalog,
-    private readonly sources: readonly Source[],
-    private readonly names: ResultNames,
+    private readonly options: ResultOptions,
+    private readonly columns: readonly ResultColumn[],
   ) {}
 
-  /** `nullable`: a row can be all nulls, which gives null in place of an object. */
-  of(map: ResultMap, columns: readonly Column[]): { type: string; nullable: boolean } {
-    const { settings, registry } = this.catalog;
+  of(map: ResultMap, columns: readonly Column[]): ResultType {
+    const { settings, registry, names } = this.options;
     const { root } = new Planner(map, columns, { settings, registry, warn: () => {}, trap: () => {} });
-    const type = this.variants(root, { ancestors: [{ name: this.names.own, used: true }], known: new Map() });
+    const ancestors = [{ name: names.own, used: true }];
+    const type = this.variants(root, { ancestors, known: new Map(), present: NO_SIDES });
     const keepsEmpty = settings.returnInstanceForEmptyRow && !root.isValue;
-    return { type: root.isValue ? withoutNull(type) : type, nullable: !keepsEmpty && !this.alwaysExists(root) };
+    return {
+      type: root.isValue ? withoutNull(type) : type,
+      nullable: !keepsEmpty && !this.alwaysExists(root, NO_SIDES),
+    };
   }
 
-  private alwaysExists({ valueIndexes, links }: Plan): boolean {
-    return [...valueIndexes, ...links.flatMap(({ keys }) => keys.map(({ index }) => index))].some(
-      (index) => this.sources[index].notNull,
-    );
+  private hasValue(index: number, present: ReadonlySet<Side>): boolean {
+    const { nullable, sides } = this.columns[index].fact;
+    return !nullable && sides.every((side) => present.has(side));
+  }
+
+  private alwaysExists(plan: Plan, present: ReadonlySet<Side>): boolean {
+    return ownIndexes(plan).some((index) => this.hasValue(index, present));
+  }
+
+  /** An object exists when one of its columns, or of its children's, has a value. Whichever that is, these are present. */
+  private sidesOf(plan: Plan): ReadonlySet<Side> {
+    const witnesses = this.options.settings.returnInstanceForEmptyRow ? undefined : witnessesOf(plan);
+    const [first = NO_SIDES, ...rest] = (witnesses ?? []).map((index) => sidesProvenBy(this.columns[index].fact));
+    return new Set([...first].filter((side) => rest.every((other) => other.has(side))));
   }
 
   private variants(plan: Plan, context: Context): string {
@@ -56,83 +89,69 @@ export class ResultTypes {
       const known = { ...context, known: new Map([...context.known, [cases.cell.index, value]]) };
       return chosen === plan ? this.object(plan, known) : this.variants(chosen, known);
     });
-    const { column, notNull } = this.sources[cases.cell.index];
-    const exhaustive = notNull && column?.enumValues?.every((value) => values.includes(value));
+    const { index, column } = cases.cell;
+    const labels = this.options.values.labelsOf(column, this.columns[index].fact);
+    const exhaustive = this.hasValue(index, NO_SIDES) && labels?.every((label) => values.includes(label));
     return union(...types, !exhaustive && this.object(plan, context));
   }
 
-  private object(plan: Plan, context: Context): string {
-    if (plan.isValue)
-      return plan.map.type === 'array'
-        ? `[${plan.fields.map(({ source }) => this.cell(source as Cell, plan, context)).join(', ')}]`
-        : this.cell(plan.fields[0].source as Cell, plan, context);
+  private object(plan: Plan, around: Context): string {
+    const context = { ...around, present: this.sidesOf(plan) };
+    if (plan.isValue) {
+      const cells = plan.fields.map(({ source }) => this.cell(source as Cell, context));
+      return plan.map.type === 'array' ? `[${cells.join(', ')}]` : cells[0];
+    }
     const typeOf = (field: Field): string => {
-      if (typeof field.source !== 'string') return this.cell(field.source, plan, context);
+      if (typeof field.source !== 'string') return this.cell(field.source, context);
       const same = ({ path }: Join | Link): boolean => path.join('.') === field.path.join('.');
       const join = plan.joins.find(same);
       return join ? this.join(join, context) : this.link(plan.links.find(same) as Link);
     };
+    const isFilled = ({ source }: Field): boolean =>
+      source === 'list' || (source !== 'null' && this.hasValue(source.index, context.present));
     const nest = (fields: readonly Field[], depth: number): string =>
       objectOf(
         [...new Set(fields.map(({ path }) => path[depth]))].map((name) => {
           const own = fields.filter(({ path }) => path[depth] === name);
           const leaf = own.findLast(({ path }) => path.length === depth + 1);
-          if (leaf)
-            return {
-              name,
-              type: typeOf(leaf),
-              optional: !this.catalog.settings.callSettersOnNulls && typeOf(leaf) !== withoutNull(typeOf(leaf)),
-            };
-          const present = own.some(
-            ({ source }) => source === 'list' || (source !== 'null' && this.sources[source.index].notNull),
-          );
-          return { name, type: union(nest(own, depth + 1), !present && 'null') };
+          const type = leaf ? typeOf(leaf) : union(nest(own, depth + 1), !own.some(isFilled) && 'null');
+          return { name, type, optional: !this.options.settings.callSettersOnNulls && type !== withoutNull(type) };
         }),
       );
     return nest(plan.fields, 0);
   }
 
-  private cell({ index, column, hints = {} }: Cell, plan: Plan, { known }: Context): string {
-    const { registry, settings } = this.catalog;
-    const source = this.sources[index];
-    const reading = registry.readingOf(column, hints);
+  private cell(cell: Cell, { known, present }: Context): string {
+    const { forms, ownType } = this.columns[cell.index];
+    const derived = union(...forms.map((column) => this.valueType(cell, column)));
+    const isOpen = new Set(forms.map(({ kind }) => kind)).size > MOST_KINDS;
+    const type = ownType ?? (isOpen ? 'unknown' : derived);
+
+    const value = known.get(cell.index);
+    if (value !== undefined && value !== 'null') {
+      if (type === 'string' || alternativesOf(type).includes(quote(value))) return quote(value);
+      if (type === 'number' && /^-?\d+$/.test(value)) return value;
+    }
+    return union(type, !this.hasValue(cell.index, present) && 'null');
+  }
+
+  private valueType({ index, hints = {} }: Cell, column: Column): string {
+    const { registry, values } = this.options;
+    const { fact } = this.columns[index];
     const members = hints.javaType && registry.enumOf(hints.javaType);
-    const typed = {
-      ...column,
-      kind: column.kind === 'unknown' ? (source.like?.kind ?? column.kind) : column.kind,
-      enumValues: source.column?.enumValues,
-    };
-    let type = columnType(typed, settings.bigint);
-    if (members)
-      type = union(
-        ...enumMembers(members).map(([, value]) => (typeof value === 'string' ? quote(value) : String(value))),
-      );
-    else if (typeof reading === 'object') type = 'unknown';
-    else if (reading && reading !== 'object' && !(reading === 'string' && typed.enumValues))
-      type = scalarType(reading, settings.bigint);
-    if (source.isCount && type === 'number | bigint') type = 'number';
-
-    const value = known.get(index);
-    if (value !== undefined && value !== 'null' && (type === 'string' || typed.enumValues)) return quote(value);
-    if (value !== undefined && type === 'number' && /^-?\d+$/.test(value)) return value;
-    const notNull =
-      source.notNull ||
-      (this.ownsRow(plan, source) && source.column?.nullable === false && !settings.returnInstanceForEmptyRow);
-    return union(type, !notNull && 'null');
+    if (members) return enumType(members);
+    const reading = registry.readingOf(column, hints);
+    const own = values.overrideOf(fact);
+    if (typeof reading === 'object' || reading === 'json') return own ?? 'unknown';
+    const natural = values.ofColumn(column, fact);
+    const keepsText = reading === 'string' && (column.kind === 'array' || values.labelsOf(column, fact) !== undefined);
+    if (!reading || reading === 'object' || keepsText) return own ?? natural;
+    // The user's type is that of the column's values, and not of what a javaType makes of them.
+    const converted = values.ofScalar(reading, fact);
+    return own && converted === natural ? own : converted;
   }
 
-  /** An object that comes wholly from one outer table, and whose children are joined on after it, only exists when that table's row does. */
-  private ownsRow(plan: Plan, { table }: Source): boolean {
-    const under = (each: Plan | undefined): number[] =>
-      each ? [...each.valueIndexes, ...each.joins.flatMap((join) => under(join.plan()))] : [];
-    const follows = (index: number): boolean =>
-      this.sources[index].table === table ||
-      (this.sources[index].table?.optional === true &&
-        (this.sources[index].table?.first ?? 0) > (table?.first ?? Infinity));
-    return plan.valueIndexes.every((index) => this.sources[index].table === table) && under(plan).every(follows);
-  }
-
-  private join(join: Join, { ancestors }: Context): string {
+  private join(join: Join, { ancestors, present }: Context): string {
     const { many, property = '' } = join.mapping;
     if (join.ancestor !== undefined) {
       const ancestor = ancestors[join.ancestor];
@@ -142,18 +161,30 @@ export class ResultTypes {
     const plan = join.plan();
     if (!plan) return many ? 'never[]' : 'null';
     const own = { name: ancestors[ancestors.length - 1].name + pascalCase(property), used: false };
-    let type = withoutNull(this.variants(plan, { ancestors: [...ancestors, own], known: new Map() }));
+    let type = withoutNull(this.variants(plan, { ancestors: [...ancestors, own], known: new Map(), present }));
     if (own.used) {
-      this.names.hoist(own.name, type);
+      this.options.names.hoist(own.name, type);
       type = own.name;
     }
-    const present = this.alwaysExists(plan) && (join.notNull?.some((index) => this.sources[index].notNull) ?? true);
-    return many ? arrayOf(type) : union(type, !present && 'null');
+    const isThere =
+      this.alwaysExists(plan, present) && (join.notNull?.some((index) => this.hasValue(index, present)) ?? true);
+    return many ? arrayOf(type) : union(type, !isThere && 'null');
   }
 
   private link({ mapping: { select, many } }: Link): string {
-    const item = select ? this.names.of(select.statementId) : 'unknown';
+    const item = select ? this.options.names.of(select.statementId) : 'unknown';
     const type = many ? arrayOf(item) : union(item, 'null');
     return select?.lazy ? `Promise<${type}>` : type;
   }
+}
+
+function ownIndexes({ valueIndexes, links }: Plan): number[] {
+  return [...valueIndexes, ...links.flatMap(({ keys }) => keys.map(({ index }) => index))];
+}
+
+/** The columns that can make an object exist, or `undefined` if a child's discriminator may choose others. */
+function witnessesOf(plan: Plan): number[] | undefined {
+  const children = plan.joins.flatMap((join) => join.plan() ?? []);
+  const lists = children.map((child) => (child.cases ? undefined : witnessesOf(child)));
+  return lists.includes(undefined) ? undefined : [...ownIndexes(plan), ...(lists.flat() as number[])];
 }

@@ -1,80 +1,173 @@
 import type { Catalog } from '../../mapper/catalog';
 import type { Statement } from '../../mapper/model';
 import { Fault } from '../../support/errors';
-import { ensure } from '../../support/kinds';
-import type { Slot } from '../../template/nodes';
-import type { Describer } from '../mappers/describer';
-import { type Meeting, Sources } from '../mappers/sources';
-import { Variants } from '../mappers/variants';
+import { suggest } from '../../support/suggest';
+import type { Column } from '../../values/column';
+import type { TypeRegistry } from '../../values/registry';
 import type { Findings } from '../findings';
-import { parameterTypes, type ParameterTypes } from './parameters';
-import { type ResultNames, ResultTypes } from './results';
-import { columnType, union } from './type-text';
+import { type Describer, piecesOf } from '../mappers/describer';
+import { ITEM } from '../mappers/paths';
+import { samplesOf } from './bound-values';
+import { expectationsIn, type Form, formsOf } from './forms';
+import { Gatherer } from './gather';
+import { addKeys, parameterTypes, type ParameterTypes } from './parameters';
+import { type ResultColumn, resultColumnsOf } from './result-columns';
+import { type ResultNames, type ResultType, ResultTypes } from './results';
+import { overridesOf, type StatementOverride } from './statement-overrides';
+import { union } from './type-text';
+import type { ValueTypes } from './value-types';
 
 export interface StatementTypes {
   readonly parameter: ParameterTypes;
   /** `undefined` when it gives no rows. */
-  readonly result: { readonly type: string; readonly nullable: boolean } | undefined;
+  readonly result: ResultType | undefined;
 }
 
-/** What an unknown `${}` is tried as. */
-const GUESSES = ['1', '', '1 = 1'];
+/** What the typing of all statements shares. */
+export interface Typing {
+  readonly catalog: Catalog;
+  /** The registry that results are planned with. */
+  readonly registry: TypeRegistry;
+  readonly describer: Describer;
+  readonly values: ValueTypes;
+  readonly findings: Findings;
+}
 
-export async function typesOfStatement(
-  statement: Statement,
-  catalog: Catalog,
-  describer: Describer,
-  names: ResultNames,
-  findings: Findings,
-): Promise<StatementTypes> {
-  const { id, at, resultMaps } = statement;
-  const variants = new Variants(statement);
-  const meetings = new Map<Slot, Meeting[]>();
-  const results: { type: string; nullable: boolean }[] = [];
-  let keyType = 'unknown';
-  let doubt: string | undefined;
+/** The label that a made-up `${}` in the select list gives. */
+const MADE_UP_LABEL = /^(1|1 = 1|\?column\?)$/;
 
-  const attempts = GUESSES.map((guess) => [...variants.covering(guess), variants.bare(guess)]);
-  for (const [position, first] of attempts[0].entries()) {
-    const isBare = position === attempts[0].length - 1;
-    let described = await describer.describe(first.shape);
-    for (const attempt of first.trustworthy ? [] : attempts.slice(1))
-      if (described.verdict.kind !== 'sound') described = await describer.describe(attempt[position].shape);
-    const { text, slots, verdict } = described;
-    const sources = await Sources.of(text, describer);
-    sources.meetings().forEach((meeting, slot) => meeting && ensure(meetings, slots[slot], () => []).push(meeting));
-    const serial = text.insert && (await describer.tableColumns(text.insert.table)).find((column) => column.serial);
-    if (serial) keyType = columnType(serial, catalog.settings.bigint);
+/** Types one statement: first its parameter, and then its result, which may depend on that. */
+export class StatementTyper {
+  /** Why its result cannot be known. */
+  #doubt: string | undefined;
 
-    if (verdict.kind !== 'sound') {
-      if (verdict.kind === 'refused' && first.trustworthy && !isBare)
-        findings.add('error', 'sql', at, `${id}: ${verdict.reason}`, id);
-      else if (!isBare) doubt = first.trustworthy ? verdict.reason : 'it needs the text of its ${…}';
-    } else if (verdict.columns.length > 0) {
-      try {
-        // A made-up ${} in the select list gives a made-up column.
-        if (!first.trustworthy && verdict.columns.some(({ name }) => /^(1|1 = 1|\?column\?)$/.test(name)))
-          doubt = 'its columns come from ${…}';
-        else
-          results.push(
-            new ResultTypes(catalog, sources.results(verdict.columns), names).of(resultMaps[0], verdict.columns),
-          );
-      } catch (error) {
-        if (!(error instanceof Fault)) throw error;
-        if (!isBare) findings.add('error', 'missing-column', at, `${id}: ${error.message}`, id);
-      }
+  constructor(
+    private readonly statement: Statement,
+    private readonly typing: Typing,
+  ) {}
+
+  async types(names: ResultNames): Promise<StatementTypes> {
+    const { statement } = this;
+    const { catalog, describer, findings } = this.typing;
+    const overrides = overridesOf(statement, catalog, findings);
+    const forms = await formsOf(statement, describer);
+    const gatherer = await this.#gather(forms, overrides.parameters);
+    const results: ResultType[] = [];
+    const labels = new Set<string>();
+    for (const form of forms) {
+      const columns = this.#columnsOf(form);
+      if (!columns) continue;
+      for (const { name } of columns) labels.add(name);
+      const typed = await this.#resultColumns(form, columns, gatherer);
+      const own = typed.map((column, at) => this.#overridden(column, columns[at], overrides.columns));
+      results.push(...this.#resultOf(form, columns, own, names));
+    }
+    for (const override of this.#doubt ? [] : overrides.columns)
+      if (![...labels].some((label) => isLabel(label, override))) this.#refuse(override, 'column', labels);
+    return { parameter: parameterTypes(gatherer.root, statement), result: this.#merged(results) };
+  }
+
+  async #gather(forms: readonly Form[], overrides: readonly StatementOverride[]): Promise<Gatherer> {
+    const { statement } = this;
+    const { catalog, describer, values } = this.typing;
+    const keySelect = statement.selectKey?.statement;
+    const keyForms = keySelect ? await formsOf(keySelect, describer) : [];
+    const gatherer = new Gatherer(await expectationsIn([...forms, ...keyForms], describer), catalog, values);
+    gatherer.add(statement.template.nodes);
+    if (keySelect) gatherer.add(keySelect.template.nodes);
+    addKeys(gatherer.root, statement, await this.#keyType(forms));
+    for (const override of overrides) {
+      const usage = gatherer.root.find(override.name.match(/\[\]|[^.[\]]+/g) ?? [ITEM]);
+      if (usage) usage.own = { type: values.ofOverride(override), nullable: override.nullable };
+      else this.#refuse(override, 'parameter', gatherer.root.children.keys());
+    }
+    return gatherer;
+  }
+
+  async #keyType(forms: readonly Form[]): Promise<string> {
+    const { describer, values } = this.typing;
+    const written = forms.find(({ text }) => text.insert)?.text.insert?.table;
+    const table = written === undefined ? undefined : await describer.schema.load(written);
+    const named = this.statement.generatedKeys?.columns[0]?.toLowerCase();
+    const key = table?.columns.find(({ name, serial }) => (named ? name.toLowerCase() === named : serial));
+    if (!table || !key) return 'unknown';
+    return values.ofOverride(describer.schema.overrideOf(table, key.name) ?? {}) ?? values.ofKind(key);
+  }
+
+  /** The columns of a form that gives rows. */
+  #columnsOf({ verdict, trustworthy, isBare }: Form): readonly Column[] | undefined {
+    const { id, at } = this.statement;
+    if (verdict.kind === 'sound') {
+      if (trustworthy || !verdict.columns.some(({ name }) => MADE_UP_LABEL.test(name)))
+        return verdict.columns.length > 0 ? verdict.columns : undefined;
+      this.#doubt = 'its columns come from ${…}';
+    } else if (isBare) {
+      return undefined;
+    } else if (verdict.kind === 'refused' && trustworthy) {
+      this.typing.findings.add('error', 'sql', at, `${id}: ${verdict.reason}`, id);
+    } else {
+      this.#doubt = trustworthy ? verdict.reason : 'it needs the text of its ${…}';
+    }
+    return undefined;
+  }
+
+  async #resultColumns(form: Form, columns: readonly Column[], gatherer: Gatherer): Promise<ResultColumn[]> {
+    const { catalog, describer, findings } = this.typing;
+    const { id, at } = this.statement;
+    const [{ text, slots }] = piecesOf(form);
+    const bindings = slots.map((position) => {
+      const value = gatherer.boundValueOf(form.slots[position]);
+      return { samples: samplesOf(form.slots[position], value, catalog.registry), nullable: value?.nullable ?? true };
+    });
+    const result = await resultColumnsOf({ text, columns, bindings }, describer);
+    if (!result.isAnalysed)
+      findings.add(
+        'unchecked',
+        'sql',
+        at,
+        `The columns of ${id} are typed as nullable: its SQL cannot be followed.`,
+        id,
+      );
+    return result.columns;
+  }
+
+  #overridden(column: ResultColumn, { name }: Column, overrides: readonly StatementOverride[]): ResultColumn {
+    const override = overrides.find((each) => isLabel(name, each));
+    if (!override) return column;
+    const { nullable } = override;
+    const fact = nullable === undefined ? column.fact : { ...column.fact, nullable, sides: [] };
+    return { ...column, fact, ownType: this.typing.values.ofOverride(override) };
+  }
+
+  #resultOf(form: Form, columns: readonly Column[], typed: readonly ResultColumn[], names: ResultNames): ResultType[] {
+    const { id, at, resultMaps } = this.statement;
+    const { catalog, registry, values, findings } = this.typing;
+    try {
+      return [
+        new ResultTypes({ settings: catalog.settings, registry, values, names }, typed).of(resultMaps[0], columns),
+      ];
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      if (!form.isBare) findings.add('error', 'missing-column', at, `${id}: ${error.message}`, id);
+      return [];
     }
   }
 
-  const unknown =
-    resultMaps.length > 1 || (statement.kind === 'select' && (doubt !== undefined || results.length === 0));
-  if (unknown && doubt) findings.add('unchecked', 'sql', at, `The result of ${id} is typed as unknown: ${doubt}.`, id);
-  const known =
-    results.length > 0
-      ? { type: union(...results.map(({ type }) => type)), nullable: results.some(({ nullable }) => nullable) }
-      : undefined;
-  return {
-    parameter: parameterTypes(statement, meetings, keyType, catalog),
-    result: unknown ? { type: 'unknown', nullable: false } : known,
-  };
+  #merged(results: readonly ResultType[]): ResultType | undefined {
+    const { id, at, kind, resultMaps } = this.statement;
+    const isUnknown =
+      resultMaps.length > 1 || (kind === 'select' && (this.#doubt !== undefined || results.length === 0));
+    if (isUnknown && this.#doubt)
+      this.typing.findings.add('unchecked', 'sql', at, `The result of ${id} is typed as unknown: ${this.#doubt}.`, id);
+    if (isUnknown) return { type: 'unknown', nullable: false };
+    if (results.length === 0) return undefined;
+    return { type: union(...results.map(({ type }) => type)), nullable: results.some(({ nullable }) => nullable) };
+  }
+
+  #refuse({ name, at }: StatementOverride, what: string, known: Iterable<string>): void {
+    const { id } = this.statement;
+    this.typing.findings.add('error', 'ts-type', at, `${id} has no ${what} "${name}".${suggest(name, known)}`, id);
+  }
 }
+
+const isLabel = (label: string, { name }: StatementOverride): boolean => label.toLowerCase() === name.toLowerCase();

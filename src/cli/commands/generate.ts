@@ -33,16 +33,7 @@ export async function moduleText(
   { out, project }: Pick<GenerateFlags, 'out' | 'project'>,
   typeIds = true,
 ): Promise<string> {
-  // The types say what is in the objects, whichever class holds it.
-  const types = Object.fromEntries(
-    Object.entries(setup.catalog.types ?? {}).filter(([, type]) => typeof type !== 'function'),
-  );
-  const catalog = catalogOf(
-    documents,
-    { ...setup, catalog: { ...setup.catalog, types } },
-    database.syntax,
-    findings.addError,
-  );
+  const catalog = catalogOf(documents, setup, database.syntax, findings.addError);
   const statements = catalog.compileAll(findings.addError);
   if (findings.count('error') > 0) return '';
   const interfaces = project ? readInterfaces(project, [...new Set(statements.map(({ namespace }) => namespace))]) : [];

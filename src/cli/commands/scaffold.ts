@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { Schema } from '../../analysis/schema/schema';
 import { resolveSetup } from '../../config/resolve';
 import type { TableColumn } from '../../driver/driver';
 import { camelCase } from '../../hydrate/labels';
@@ -37,11 +38,12 @@ export async function scaffold(tables: readonly string[], flags: ScaffoldFlags):
   const database = await openDatabase(setup, flags.schema);
   if (!database) throw new Misuse(NO_DATABASE);
   const { dialect } = database.driver;
+  const schema = new Schema(database);
   const files = new Map<string, string>();
   try {
     for (const table of tables) {
-      const columns = await database.connection.tableColumns(quoteQualifiedName(table, dialect));
-      if (columns.length === 0) throw new Misuse(`The database has no table "${table}".`);
+      const columns = (await schema.load(quoteQualifiedName(table, dialect)))?.columns;
+      if (!columns) throw new Misuse(`The database has no table "${table}".`);
       const base = join(flags.out, table.replace(/[^\p{L}\p{N}_.-]/gu, '_'));
       const xml = mapperOf(table, columns, dialect);
       const [documents, findings] = [new Documents(), new Findings()];
