@@ -15,6 +15,9 @@ export interface Variant {
   readonly allowed?: { readonly node: SubstitutionNode; readonly value: string };
 }
 
+/** What an unknown `${}` is tried as. */
+export const GUESSES = ['1', '', '1 = 1'];
+
 const TURNS = 2;
 const SAFE_FOR_A_GUESS = /\b(order\s+by|limit|offset)\s*$/i;
 
@@ -138,7 +141,7 @@ export class Variants {
       }
       if (this.isUnknown(node)) guessed.add(node);
       const text =
-        allowed?.node === node
+        allowed && isSameChoice(allowed.node, node, allowed.value)
           ? allowed.value
           : (node.allow?.[0] ??
             (this.isUnknown(node) ? (this.isRisky(node) && !node.identifier ? guess : '1') : options.databaseId));
@@ -159,4 +162,9 @@ export class Variants {
       trustworthy: ![...guessed].some((node) => this.isRisky(node)),
     };
   }
+}
+
+/** Two `${…}` that read the same place get the same text at a call. */
+function isSameChoice(one: SubstitutionNode, other: SubstitutionNode, value: string): boolean {
+  return one.formula.text === other.formula.text && other.allow?.includes(value) === true;
 }

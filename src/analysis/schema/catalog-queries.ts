@@ -34,7 +34,7 @@ const ENUM_LABELS = `
   select t.typname, e.enumlabel from pg_enum e join pg_type t on t.oid = e.enumtypid order by t.oid, e.enumsortorder`;
 
 export async function ask(
-  { connection, syntax }: Database,
+  { connection, syntax }: Pick<Database, 'connection' | 'syntax'>,
   sql: string,
   values: Bound[] = [],
 ): Promise<readonly Row[]> {
@@ -92,4 +92,11 @@ function groupRows(rows: readonly Row[]): Map<string, string[]> {
   const groups = new Map<string, string[]>();
   for (const [key, value] of rows) groups.set(String(key), [...(groups.get(String(key)) ?? []), String(value)]);
   return groups;
+}
+
+/** Without a strict `sql_mode`, MySQL makes up a value for a column that an insert leaves out. */
+export async function isLenient(database: Database): Promise<boolean> {
+  if (database.driver.dialect !== 'mysql') return false;
+  const [[mode]] = await ask(database, 'select @@sql_mode');
+  return !String(mode).includes('STRICT_');
 }

@@ -1,6 +1,9 @@
 import type { TableColumn } from '../../driver/driver';
 import { splitTableName } from '../../driver/table-name';
+import { quoteQualifiedName } from '../../sql/dialect';
 import { SqlText } from '../../sql/sql-text';
+import { TybatisError } from '../../support/errors';
+import { suggest } from '../../support/suggest';
 import type { Column } from '../../values/column';
 import type { Database } from '../database';
 import type { TableName } from '../tree/nodes';
@@ -27,7 +30,7 @@ export class Schema {
 
   constructor(database: Database, overrides: ColumnOverrides = new Map()) {
     this.#database = database;
-    this.#overrides = new Map([...overrides].map(([name, override]) => [name.toLowerCase(), override]));
+    this.#overrides = overrides;
   }
 
   get dialect(): Database['driver']['dialect'] {
@@ -64,7 +67,21 @@ export class Schema {
   overrideOf(table: Table, column: string): Override | undefined {
     const { schema } = splitTableName(table.written, this.dialect);
     const key = `${table.name}.${column}`.toLowerCase();
-    return this.#overrides.get(`${schema?.toLowerCase()}.${key}`) ?? this.#overrides.get(key);
+    const named = (wanted: string): Override | undefined =>
+      [...this.#overrides].find(([name]) => name.toLowerCase() === wanted)?.[1];
+    return named(`${schema?.toLowerCase()}.${key}`) ?? named(key);
+  }
+
+  /** An override of a column that does not exist would silently do nothing. */
+  async checkOverrides(): Promise<void> {
+    for (const key of this.#overrides.keys()) {
+      const dot = key.lastIndexOf('.');
+      const [tableName, column] = [key.slice(0, dot), key.slice(dot + 1)];
+      const names = (await this.load(quoteQualifiedName(tableName, this.dialect)))?.columns.map(({ name }) => name);
+      if (names?.some((name) => name.toLowerCase() === column.toLowerCase())) continue;
+      const problem = names ? `column "${column}" there.${suggest(column, names)}` : `table "${tableName}".`;
+      throw new TybatisError('INVALID_OPTION', `columnTypes names "${key}", but the database has no ${problem}`);
+    }
   }
 
   /** The labels of a PostgreSQL enum, or of the items of an array of one. */

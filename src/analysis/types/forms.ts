@@ -4,7 +4,7 @@ import type { Slot } from '../../template/nodes';
 import type { Expectation } from '../infer/context';
 import { infer } from '../infer/infer';
 import { type Described, type Describer, piecesOf } from '../mappers/describer';
-import { Variants } from '../mappers/variants';
+import { GUESSES, Variants } from '../mappers/variants';
 import { parameterTypesOf } from './server-types';
 
 /** One way in which a statement's dynamic SQL comes out, and what the database says of it. */
@@ -14,9 +14,6 @@ export interface Form extends Described {
   /** No `${…}` in it had to be made up where that matters. */
   readonly trustworthy: boolean;
 }
-
-/** What an unknown `${}` is tried as. */
-const GUESSES = ['1', '', '1 = 1'];
 
 export async function formsOf(statement: Statement, describer: Describer): Promise<Form[]> {
   const variants = new Variants(statement);
