@@ -1,5 +1,6 @@
 import { MapperError, type TybatisError } from '../support/errors';
 import { describePlace, excerptOf, type Place, positionOf } from '../support/place';
+import { isSilenced } from './silence';
 
 export const RULES = [
   'load',
@@ -9,15 +10,25 @@ export const RULES = [
   'parent-columns',
   'odd-space',
   'misspelt-name',
+  'unknown-parameter',
   'unused-fragment',
   'sql',
   'missing-column',
+  'foreign-column',
+  'duplicate-label',
+  'limit-over-collection',
+  'key',
+  'omitted-column',
+  'conflict-target',
+  'enum-literal',
+  'null-comparison',
+  'order-by-value',
   'interface',
   'ts-type',
 ] as const;
 
 export interface Finding {
-  /** `unchecked` is neither a pass nor a fault: it could not be judged. */
+  /** An `error` is certain to fail. `unchecked` is neither a pass nor a fault: it could not be judged. */
   readonly severity: 'error' | 'warning' | 'unchecked';
   readonly rule: (typeof RULES)[number];
   readonly message: string;
@@ -32,10 +43,14 @@ export interface Finding {
 export class Findings {
   private readonly found = new Map<string, Finding>();
 
-  constructor(private readonly ignored: readonly string[] = []) {}
+  /** `generate` cannot write a file past an error, so there a comment does not silence one. */
+  constructor(
+    private readonly options: { readonly ignored?: readonly string[]; readonly obeysComments?: boolean } = {},
+  ) {}
 
   add(severity: Finding['severity'], rule: Finding['rule'], at: Place, message: string, statement?: string): void {
-    if (this.ignored.includes(rule)) return;
+    const { ignored = [], obeysComments = false } = this.options;
+    if (ignored.includes(rule) || ((obeysComments || severity !== 'error') && isSilenced(rule, at))) return;
     this.found.set(`${describePlace(at)} ${message}`, {
       severity,
       rule,
@@ -60,18 +75,5 @@ export class Findings {
 
   count(severity: Finding['severity']): number {
     return [...this.found.values()].filter((finding) => finding.severity === severity).length;
-  }
-
-  text(): string {
-    const describe = ({ file, line, column, severity, message, rule, excerpt }: Finding): string =>
-      [
-        `${file && `${file}:${line}:${column}: `}${severity}: ${message} [${rule}]`,
-        severity === 'unchecked' ? '' : excerpt,
-      ]
-        .filter(Boolean)
-        .join('\n');
-    return this.list()
-      .map((finding) => `${describe(finding)}\n`)
-      .join('');
   }
 }

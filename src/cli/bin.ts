@@ -44,10 +44,14 @@ function command<Arguments extends unknown[]>(
     .command(name)
     .description(description)
     .option('--url <url>', 'the database (default: that of --config, or DATABASE_URL)')
-    .option('--schema <file>', 'run this SQL in an empty SQLite database, and use that')
+    .option(
+      '--schema <path>',
+      'SQL files or migrations, run in SQLite or a scratch database at --url; may be repeated',
+      repeated,
+    )
     .option(
       '--config <file>',
-      'mybatis-config.xml, a TOML, JSON or INI file, or a JavaScript module of factory options',
+      'a module of factory options (default: tybatis.config.ts), mybatis-config.xml, or a TOML, JSON or INI file',
     )
     .option('--environment <id>', 'the <environment> of a mybatis-config.xml')
     .option('--database-id <id>', "the databaseId (default: the database's)")
@@ -70,14 +74,15 @@ command(
   .option(PROJECT, "hold the project's mapper interfaces against the XML")
   .option('--ignore <rules>', 'rules to leave out, with commas between')
   .option('--strict', 'exit with 1 for warnings too')
-  .addOption(format('text', 'json'));
+  .option('--watch', 'check again after each edit')
+  .addOption(format('text', 'json', 'github'));
 
 command(
   'generate',
   'write TypeScript types and mapper definitions from the SQL',
   [
     'mapper --url postgres://localhost/shop --out src/mappers.generated.ts',
-    '--schema schema.sql --out src/mappers.generated.ts --check',
+    '--schema db/migrations --url mysql://root@localhost --out src/mappers.generated.ts --check',
   ],
   generate,
 )

@@ -1,25 +1,21 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type { Database } from '../analysis/database';
-import { driverContextOf, driverOf } from '../config/create-factory';
 import type { FactoryOptions } from '../config/options';
 import { typedValue } from '../config/properties';
 import { catalogOptionsFor, resolveSetup, type Setup } from '../config/resolve';
 import { parseAddress } from '../driver/address';
 import { IN_MEMORY } from '../driver/addresses/sqlite-parameters';
-import type { Connection } from '../driver/driver';
-import { Pool } from '../driver/pool';
 import { commonFunction } from '../expression/common-functions';
 import { Catalog } from '../mapper/catalog';
 import { Documents } from '../mapper/documents';
 import { loadMapperFiles } from '../mapper/files';
 import { type CatalogOptions, mergeOptions } from '../mapper/options';
-import { resolveSettings } from '../mapper/settings';
 import type { Syntax } from '../sql/syntax';
-import { Fault, messageOf, type Report } from '../support/errors';
+import { Fault, type Report } from '../support/errors';
 import { scalarOfHandler } from '../values/scalars';
-import { decodeText, readBytes } from '../xml/decode';
+import { readConfigModule } from './config-module';
+import { connect } from './connect';
+import { applySchema, type SchemaSource } from './schema/apply';
+import { makeScratch } from './schema/scratch';
 import { Misuse } from './terminal';
 
 /** The flags that every subcommand takes. */
@@ -27,7 +23,7 @@ export interface CommonFlags {
   readonly url?: string;
   readonly config?: string;
   readonly environment?: string;
-  readonly schema?: string;
+  readonly schema?: readonly string[];
   readonly databaseId?: string;
   readonly var?: readonly string[];
   readonly set?: readonly string[];
@@ -43,28 +39,27 @@ function pairs(flag: string, written: readonly string[] = []): [string, string][
   });
 }
 
-/** The factory's options, from the flags. A JavaScript `--config` gives them as its default export. */
+/** The factory's options, from the flags and the configuration. */
 export async function factoryOptionsOf(paths: readonly string[], flags: CommonFlags): Promise<FactoryOptions> {
-  const isModule = /\.[cm]?js$/.test(flags.config ?? '');
-  if (isModule && !existsSync(flags.config as string))
-    throw new Misuse(`There is no configuration file at ${resolve(flags.config as string)}.`);
-  const base = isModule
-    ? ((await import(pathToFileURL(flags.config as string).href)) as { default: FactoryOptions }).default
-    : { config: flags.config };
-  if (flags.schema && flags.url) throw new Misuse('Give --url or --schema, not both.');
+  const base: FactoryOptions = (await readConfigModule(flags.config))?.options ?? { config: flags.config };
+  // Only a server that is named on the command line gets a scratch database.
+  const inMemory = flags.schema !== undefined && (!flags.url || parseAddress(flags.url).dialect === 'sqlite');
   const options: FactoryOptions = {
     ...base,
-    url: flags.schema ? 'sqlite::memory:' : (flags.url ?? base?.url),
-    environment: flags.environment ?? base?.environment,
-    databaseId: flags.databaseId ?? base?.databaseId,
-    mappers: paths.length > 0 ? paths : base?.mappers,
-    variables: { ...base?.variables, ...Object.fromEntries(pairs('--var', flags.var)) },
+    url: inMemory ? 'sqlite::memory:' : (flags.url ?? base.url),
+    // They are for the database that the schema stands in for.
+    ...(flags.schema && { pool: undefined, replicas: [] }),
+    ...(inMemory && { driverOptions: undefined }),
+    environment: flags.environment ?? base.environment,
+    databaseId: flags.databaseId ?? base.databaseId,
+    mappers: paths.length > 0 ? paths : base.mappers,
+    variables: { ...base.variables, ...Object.fromEntries(pairs('--var', flags.var)) },
     settings: {
-      ...base?.settings,
+      ...base.settings,
       ...Object.fromEntries(pairs('--set', flags.set).map(([name, value]) => [name, typedValue(value)])),
     },
     // Java plugins do not bear on what the mappers say.
-    plugins: base?.plugins ?? [],
+    plugins: base.plugins ?? [],
     watch: false,
   };
   const setup = await resolveSetup(options, false);
@@ -84,25 +79,24 @@ export async function factoryOptionsOf(paths: readonly string[], flags: CommonFl
 export const NO_DATABASE = 'This needs a database. Give --url, --schema or --config, or set DATABASE_URL.';
 
 /** `undefined` when no database was named. */
-export async function openDatabase(setup: Setup, schema: string | undefined): Promise<Database | undefined> {
+export async function openDatabase(setup: Setup, schema: readonly string[] | undefined): Promise<Database | undefined> {
   if (!setup.address && !setup.ownPool) return undefined;
-  const context = driverContextOf(resolveSettings(setup.catalog.settings), (message) =>
-    process.emitWarning(message, 'TybatisWarning'),
+  if (!schema) return connect(setup);
+  const source = schemaSourceOf(setup, schema);
+  if (setup.address?.dialect === 'sqlite') {
+    const database = await connect(setup);
+    await applySchema(database, source).catch((error: unknown) => database.close().then(() => Promise.reject(error)));
+    return database;
+  }
+  const scratch = await makeScratch(setup, source);
+  const database = await connect(scratch.setup).catch((error: unknown) =>
+    scratch.drop().then(() => Promise.reject(error)),
   );
-  for (const complaint of setup.complaints) context.complain(complaint);
-  const driver = driverOf(setup, context);
-  const pool = new Pool(driver, { size: 1 });
-  const connection = await pool.acquire();
-  if (schema) await applySchema(connection, schema);
-  const syntax = await connection.readSyntax();
-  return { driver, connection, syntax, close: () => (pool.release(connection), pool.close()) };
+  return { ...database, close: () => database.close().finally(scratch.drop) };
 }
 
-export async function applySchema(connection: Connection, schema: string): Promise<void> {
-  const sql = decodeText(readBytes(schema), schema).replace(/\r(?!\n)/g, '\n');
-  await connection
-    .control(sql)
-    .catch((error: unknown) => Promise.reject(new Misuse(`${schema} does not run on SQLite: ${messageOf(error)}`)));
+export function schemaSourceOf({ catalog }: Setup, paths: readonly string[]): SchemaSource {
+  return { paths, variables: catalog.variables ?? {} };
 }
 
 export async function loadDocuments({ manager, paths, catalog }: Setup, report: Report): Promise<Documents> {
@@ -130,7 +124,7 @@ function standIns(documents: Documents, given: CatalogOptions): CatalogOptions {
     .map(({ at }) => at.source.text)
     .join('\n');
   const unknown = (): never => {
-    throw new Fault('it calls a function of the application. Give a JavaScript --config that registers it');
+    throw new Fault('it calls a function of the application. Register it in a tybatis.config.ts');
   };
   const calls = Object.keys(given.functions ?? {}).length > 0 ? [] : [...text.matchAll(/@([\w.$]*)@(\w+)/g)];
   const named = [...text.matchAll(/typeHandler\s*=\s*["']?\s*([\w.$]+)/g)].map(([, name]) => name);

@@ -1,17 +1,7 @@
 import { eachDatabase, mapper } from '../support';
 import { blogTables } from '../support/blog';
 import { project, TSCONFIG } from '../support/cli';
-
-/** Each line of `lines` is that line of the file. Gives the findings as [line, severity, rule, message]. */
-async function check(lines, args = [], files = {}) {
-  const { tybatis } = project({ 'mapper/m.xml': mapper(lines.join('\n')), ...files });
-  const { code, stdout, stderr } = await tybatis('check', '--format', 'json', ...args);
-  expect(stderr).not.toMatch(/Error/);
-  const { findings, summary } = JSON.parse(stdout);
-  expect(code).toBe(summary.errors > 0 ? 1 : 0);
-  return findings.map(({ line, severity, rule, message }) => [line, severity, rule, message]);
-}
-const finding = (line, severity, rule, text) => [line, severity, rule, expect.stringMatching(text)];
+import { check, finding } from './checking';
 
 test('with no database, every problem is reported at once', async () => {
   const findings = await check(
@@ -38,9 +28,9 @@ test('with no database, every problem is reported at once', async () => {
     finding(4, 'error', 'load', 'inside quotes'),
     finding(5, 'warning', 'unguarded-substitution', 'sort'),
     finding(6, 'error', 'vanishing-where', 'm.f'),
-    finding(7, 'error', 'collection-without-id', 'xs'),
-    finding(8, 'error', 'misspelt-name', '"nmae".*"name"'),
-    finding(9, 'error', 'unused-fragment', 'spare'),
+    finding(7, 'warning', 'collection-without-id', 'xs'),
+    finding(8, 'warning', 'misspelt-name', '"nmae".*"name"'),
+    finding(9, 'warning', 'unused-fragment', 'spare'),
     finding(10, 'error', 'load', 'lost'),
   ]);
 });
@@ -84,7 +74,7 @@ test('sound mappers raise no alarm', async () => {
 
 test('the text form shows the line, and the exit code tells findings from misuse', async () => {
   const { tybatis } = project({ 'mapper/m.xml': mapper('\n<select id="q">select ${x}</select>\n<sql id="s"/>') });
-  expect(await tybatis('check', 'mapper')).toMatchObject({
+  expect(await tybatis('check', 'mapper', '--strict')).toMatchObject({
     code: 1,
     stdout: expect.stringMatching(/^mapper.m\.xml:2:23: warning: .*\n {2}2 \| <select id="q">/),
   });
@@ -156,7 +146,7 @@ eachDatabase('check with a database', (db) => {
         '<select id="part" resultMap="r">select id from author</select>',
       ]),
     ).toEqual([
-      finding(2, 'error', 'missing-column', '"nme".*Did you mean "name"'),
+      finding(2, 'warning', 'missing-column', '"nme".*Did you mean "name"'),
       finding(3, 'warning', 'missing-column', 'kind'),
     ]);
   });

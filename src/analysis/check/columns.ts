@@ -17,7 +17,7 @@ const SHOWN = 6;
 
 /**
  * Finds the columns that result maps name and selects do not return. One map often serves many selects, each
- * returning a part, so a gap is only an error when no select fills it, or when it is an id that rows are merged by.
+ * returning a part, so a gap is only pointed at when no select fills it, or when it is an id that rows are merged by.
  * Taking a part of another file's map is so usual that it is not reported at all.
  */
 export class ColumnGaps {
@@ -75,7 +75,7 @@ export class ColumnGaps {
       );
       if (mapping.isId && mappings.includes(mapping) && hasChildren) {
         findings.add(
-          'error',
+          'warning',
           'missing-column',
           statement.at,
           `${statement.id} does not return the <id> column "${column}", so its rows are never merged.`,
@@ -93,7 +93,7 @@ export class ColumnGaps {
       const at = placeOfAttribute({ name: '', attributes: {}, children: [], at: mapping.at }, 'column');
       const more = others.length > 0 ? ', and neither does any other select of this map' : '';
       findings.add(
-        'error',
+        'warning',
         'missing-column',
         at,
         `${statement.id} does not return the column "${column}"${more}, so "${mapping.property}" is never set.${meant ? ` Did you mean "${meant}"?` : ''}`,

@@ -3,12 +3,16 @@ import type { Catalog } from '../../mapper/catalog';
 import type { Documents } from '../../mapper/documents';
 import type { Statement } from '../../mapper/model';
 import { placeOfText } from '../../support/place';
-import { nearest } from '../../support/suggest';
+import { nearest, suggest } from '../../support/suggest';
 import { type SqlNode, visit } from '../../template/nodes';
 import { elementsOf, type XmlElement } from '../../xml/element';
 import { formulasOf, type Path, pathsIn, resolvePath, walk } from '../mappers/paths';
-import type { Findings } from '../findings';
+import { type Findings, RULES } from '../findings';
+import { silencesIn } from '../silence';
+import { overridesOf } from '../types/statement-overrides';
 import { checkCharacters } from './characters';
+import { checkKeyProperty, checkParams } from './declared-names';
+import { isExampleText, isGeneratedFragment, takesExample } from './generator-idiom';
 import { checkFilters } from './lost-filters';
 import { checkResultMaps } from './result-maps';
 
@@ -17,8 +21,13 @@ export function lintStatement(statement: Statement, catalog: Catalog, findings: 
   unguardedSubstitutions(statement, findings);
   misspeltNames(statement, findings);
   faultyExpressions(statement, findings);
+  checkParams(statement, findings);
+  // Reading them reports what is wrong with them.
+  overridesOf(statement, catalog, findings);
+  checkKeyProperty(statement, catalog, findings);
   checkCharacters(statement, catalog, findings);
-  checkFilters(statement, catalog, findings);
+  // An Example with no criteria means every row. The WHERE guard still stands before that call.
+  if (!takesExample(statement)) checkFilters(statement, catalog, findings);
   checkResultMaps(statement, catalog, findings);
   if (statement.selectKey) lintStatement(statement.selectKey.statement, catalog, findings);
 }
@@ -30,7 +39,8 @@ function faultyExpressions({ id, template }: Statement, findings: Findings): voi
   });
 }
 
-function unguardedSubstitutions({ id, template }: Statement, findings: Findings): void {
+function unguardedSubstitutions(statement: Statement, findings: Findings): void {
+  const { id, template } = statement;
   const inPlaceholder = new Set<SqlNode>();
   visit(
     template.nodes,
@@ -43,6 +53,7 @@ function unguardedSubstitutions({ id, template }: Statement, findings: Findings)
       node.allow ||
       node.identifier ||
       inPlaceholder.has(node) ||
+      isExampleText(node, statement) ||
       node.formula.text === '_databaseId'
     )
       return;
@@ -99,7 +110,7 @@ function misspeltNames({ id, template }: Statement, findings: Findings): void {
     const alike = distance(own, other) <= 1 || [...own].sort().join() === [...other].sort().join();
     if (meant && alike && own.length > 2)
       findings.add(
-        'error',
+        'warning',
         'misspelt-name',
         at(),
         `"${name}" is tested, but the branch uses "${meant}". Is one of them misspelt?`,
@@ -123,7 +134,15 @@ export function lintFragments(
   };
   for (const root of documents.all()) note(root, root.attributes.namespace ?? '');
   for (const { id, element } of catalog.declarations.of('sql').values()) {
-    if (!used.has(id) && !mentioned.has(id))
-      findings.add('error', 'unused-fragment', element.at, `The fragment "${id}" is never included.`);
+    if (!used.has(id) && !mentioned.has(id) && !isGeneratedFragment(id))
+      findings.add('warning', 'unused-fragment', element.at, `The fragment "${id}" is never included.`);
+  }
+}
+
+/** A comment that names no rule would silence nothing, and say nothing of it. */
+export function lintSilences(documents: Documents, findings: Findings): void {
+  for (const { rules, at } of documents.all().flatMap((root) => silencesIn(root.at.source))) {
+    for (const rule of rules.filter((each) => !(RULES as readonly string[]).includes(each)))
+      findings.add('warning', 'load', at, `There is no rule "${rule}" to ignore.${suggest(rule, RULES)}`);
   }
 }

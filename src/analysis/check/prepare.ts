@@ -1,13 +1,14 @@
-import type { DescribedColumn } from '../../driver/driver';
 import type { Statement } from '../../mapper/model';
 import { type Place, positionOf } from '../../support/place';
 import { type Branch, childrenOf, type SqlNode } from '../../template/nodes';
 import type { Described, Describer } from '../mappers/describer';
 import { type Variant, Variants } from '../mappers/variants';
 import type { Findings } from '../findings';
+import { isExampleText } from './generator-idiom';
+import { guessedForms } from './guessed';
+import { escapeRegExp, placeWithin } from './places';
 
 const SYNTAX = /syntax|incomplete input/i;
-const END_OF_STATEMENT = /<\/(select|insert|update|delete|sql|selectKey)>/g;
 
 const describeBranch = ({ test, at }: Branch): string =>
   `${test ? `test="${test.text}"` : '<otherwise>'} (line ${positionOf(at).line})`;
@@ -41,26 +42,18 @@ function placeOfComplaint(from: Place, reason: string): Place {
   const name = SYNTAX.test(reason)
     ? undefined
     : /(?:column|table|relation|function|named):? ['"]?([\w.$]+)/i.exec(reason)?.[1].split('.').at(-1);
-  const offset = name
-    ? from.source.text
-        .slice(from.offset)
-        .search(new RegExp(`(?<![\\w"{])${name.replaceAll('$', '\\$')}\\b(?![^<]*">)`, 'i'))
-    : -1;
-  END_OF_STATEMENT.lastIndex = from.offset;
-  return offset === -1 || from.offset + offset > (END_OF_STATEMENT.exec(from.source.text)?.index ?? 0)
-    ? from
-    : { ...from, offset: from.offset + offset };
+  return name ? placeWithin(from, new RegExp(`(?<![\\w"{])${escapeRegExp(name)}\\b(?![^<]*">)`, 'i')) : from;
 }
 
-/** Prepares a statement's variants, and gives the result columns of those that are sound. */
+/** Prepares a statement's variants, and gives those that are sound. */
 export async function prepareStatement(
   statement: Statement,
   describer: Describer,
   findings: Findings,
-): Promise<(readonly DescribedColumn[])[]> {
+): Promise<Described[]> {
   const { id, at } = statement;
   const variants = new Variants(statement);
-  const results: (readonly DescribedColumn[])[] = [];
+  const results: Described[] = [];
   const reported = new Set<string>();
   const describe = async (variant: Variant | undefined): Promise<Described | undefined> =>
     variant?.trustworthy ? describer.describe(variant.shape) : undefined;
@@ -70,7 +63,7 @@ export async function prepareStatement(
     reported.add(gist(reason));
   };
 
-  for (const { formula } of variants.unknownSubstitutions()) {
+  for (const { formula } of variants.unknownSubstitutions().filter((node) => !isExampleText(node, statement))) {
     findings.add(
       'unchecked',
       'sql',
@@ -95,9 +88,17 @@ export async function prepareStatement(
         report('error', allowed.node.formula.at(), reason, describeAllowed(allowed));
       else report('error', branch?.at ?? at, reason, branch ? `, in the branch ${describeBranch(branch)}` : '');
     }
-    if (verdict?.kind === 'sound') results.push(verdict.columns);
+    if (described && verdict?.kind === 'sound') results.push(described);
     else if (verdict?.kind === 'unchecked') findings.add('unchecked', 'sql', at, `${id}: ${tidy(verdict.reason)}.`, id);
-    else if (verdict) failing.set(variant, verdict.reason);
+    else if (verdict?.kind === 'refused') failing.set(variant, verdict.reason);
+  }
+  for (const { variant, described, isCertain } of await guessedForms(variants, describer)) {
+    if (described.verdict.kind === 'sound' && isCertain) results.push(described);
+    for (const { name, reason } of await describer.unknownColumns(described)) {
+      const branch = [...variant.taken].find(({ body }) => mentions(body, name));
+      const place = mentions(statement.template.nodes, name) ? at : branch?.at;
+      if (place) report(isCertain ? 'error' : 'warning', place, reason, isCertain ? '' : ', unless its ${…} brings it');
+    }
   }
   const failsToo = (reason: string, branch?: Branch): boolean =>
     [...failing].some(

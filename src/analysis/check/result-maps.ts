@@ -27,7 +27,7 @@ function collectionWithoutId(map: ResultMap, findings: Findings): void {
   const collection = map.mappings.find((mapping) => mapping.many && isJoined(mapping));
   if (!collection || [...map.args, ...map.mappings].some(({ isId }) => isId)) return;
   findings.add(
-    'error',
+    'warning',
     'collection-without-id',
     collection.at,
     `The collection "${collection.property}" has no <id> above it in ${map.id}, so parents that look alike are merged into one.`,

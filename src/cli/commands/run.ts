@@ -10,7 +10,16 @@ import { raise } from '../../support/errors';
 import { isBytes, isDate, isObject, isPlainObject } from '../../support/kinds';
 import { parseJson, stringifyJson } from '../../values/json';
 import { Misuse, plural, print, tell } from '../terminal';
-import { applySchema, catalogOf, type CommonFlags, factoryOptionsOf, loadDocuments, NO_DATABASE } from '../workspace';
+import { applySchema } from '../schema/apply';
+import { makeScratch } from '../schema/scratch';
+import {
+  catalogOf,
+  schemaSourceOf,
+  type CommonFlags,
+  factoryOptionsOf,
+  loadDocuments,
+  NO_DATABASE,
+} from '../workspace';
 
 export interface RunFlags extends CommonFlags {
   readonly params?: string;
@@ -74,12 +83,17 @@ export async function run(id: string, paths: readonly string[], flags: RunFlags)
   const options = await factoryOptionsOf(paths, flags);
   const setup = await resolveSetup(options);
   if (!setup.address && !setup.ownPool) throw new Misuse(NO_DATABASE);
-  await using factory = (await createSessionFactory(options)) as unknown as Factory;
+  const schema = flags.schema && schemaSourceOf(setup, flags.schema);
+  await using scratch = schema && setup.address?.dialect !== 'sqlite' ? await makeScratch(setup, schema) : undefined;
+  const driverOptions = scratch ? { ...options.driverOptions, database: scratch.name } : options.driverOptions;
+  await using factory = (await createSessionFactory({ ...options, driverOptions })) as unknown as Factory;
   const { pool, driver } = factory.engine;
-  if (flags.schema)
-    await pool
-      .acquire()
-      .then((connection) => applySchema(connection, flags.schema as string).finally(() => pool.release(connection)));
+  if (schema && !scratch) {
+    const connection = await pool.acquire();
+    await applySchema({ connection, driver, syntax: factory.catalog.syntax }, schema).finally(() =>
+      pool.release(connection),
+    );
+  }
 
   const { statement, text } = bindCall(makeCall(factory.catalog, id, parameter, undefined));
   const irreversible = (text.compound ? text.pieces.map((piece) => piece.text) : [text]).find(

@@ -10,6 +10,7 @@ import { parseXml } from '../../xml/parse';
 import { Findings } from '../../analysis/findings';
 import { pascalCase } from '../../analysis/types/type-text';
 import { writeNewFiles } from '../new-files';
+import { findingsAsText } from '../report';
 import { Misuse } from '../terminal';
 import { type CommonFlags, factoryOptionsOf, NO_DATABASE, openDatabase } from '../workspace';
 import { moduleText } from './generate';
@@ -50,9 +51,12 @@ export async function scaffold(tables: readonly string[], flags: ScaffoldFlags):
       documents.add(base, parseXml(xml, `${base}.xml`));
       files
         .set(`${base}.xml`, xml)
-        .set(`${base}.ts`, await moduleText(documents, setup, database, findings, { out: `${base}.ts` }, false));
+        .set(
+          `${base}.ts`,
+          await moduleText({ documents, setup, database, findings }, { ...flags, out: `${base}.ts`, typeIds: false }),
+        );
       if (findings.count('error') > 0)
-        throw new Misuse(`The mapper for "${table}" would not work:\n${findings.text()}`);
+        throw new Misuse(`The mapper for "${table}" would not work:\n${findingsAsText(findings.list())}`);
     }
   } finally {
     await database.close();
