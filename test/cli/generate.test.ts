@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inspect } from 'node:util';
-import { eachDatabase, eventually, mapper } from '../support';
+import { literal } from '../analysis/typed';
+import { eachDatabase, eventually, mapper, ROOT } from '../support';
 import { BIN, project, TSCONFIG } from '../support/cli';
 import { typedBlogTables, XML } from './typed-blog';
 
@@ -36,16 +36,6 @@ export async function uses(factory: SessionFactory) {
   await factory.update('blog.byId', 1);
   return [name, title];
 }`;
-
-/** A result as TypeScript source. */
-function literal(value, seen = []) {
-  if (seen.includes(value) || value instanceof Promise) return 'undefined as never';
-  if (Array.isArray(value)) return `[${value.map((item) => literal(item, seen))}]`;
-  if (Buffer.isBuffer(value)) return 'Buffer.alloc(0)';
-  if (typeof value?.getTime === 'function') return 'new Date()';
-  if (typeof value !== 'object' || value === null) return inspect(value);
-  return `{ ${Object.entries(value).map(([name, item]) => `${name}: ${literal(item, [...seen, value])}`)} }`;
-}
 
 eachDatabase('generate', (db) => {
   beforeAll(() => typedBlogTables(db));
@@ -91,7 +81,9 @@ eachDatabase('generate', (db) => {
 const SCHEMA = 'create table fruit (id integer primary key, name text not null);';
 const FROM_SCHEMA = ['generate', '--schema', 'schema.sql', '--out', 'generated.ts'];
 
-test('--project declares hand-written interfaces, so that Java mappers stay unedited', async () => {
+const COMPILERS = { 6: 'node_modules/typescript', 7: 'test/cli/typescript-7/node_modules/typescript' };
+
+test.each([6, 7])('--project declares hand-written interfaces, with TypeScript %s', async (version) => {
   const { folder, tybatis, tsc } = project({
     'schema.sql': SCHEMA,
     'tsconfig.json': TSCONFIG,
@@ -102,7 +94,9 @@ test('--project declares hand-written interfaces, so that Java mappers stay uned
     'src/fruits.ts': `export interface FruitMapper { byId(key: number): Promise<{ id: number } | null>; some(ids: number[]): Promise<object[]>;
       /** @mapKey id */ all(): Promise<Map<number, { id: number }>>; rename(id: number, name: string): Promise<void>; }`,
   });
-  expect((await tybatis(...FROM_SCHEMA, '--project', '.')).code).toBe(0);
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(join(ROOT, COMPILERS[version]), join(folder, 'node_modules/typescript'));
+  expect(await tybatis(...FROM_SCHEMA, '--project', '.')).toMatchObject({ code: 0 });
   expect(readFileSync(join(folder, 'generated.ts'), 'utf8')).toContain(
     "defineMapper<FruitMapperInterface>('com.acme.FruitMapper', {\n  byId: 'one',\n  some: { returns: 'many', params: ['ids'] },\n  all: { returns: 'map', key: 'id' },\n  rename: { params: ['id', 'name'] },\n});",
   );

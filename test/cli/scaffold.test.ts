@@ -30,4 +30,35 @@ eachDatabase('scaffold', (db) => {
       2,
     ]);
   });
+
+  test('the mapper writes back what it has read, of every type', async () => {
+    const own = db.pick({
+      mysql: { columns: 'flag bit(1), bits bit(8), ratio float, sort enum("a", "b")', values: "1, 5, 1.1, 'b'" },
+      postgresql: {
+        columns: 'flag boolean, tags text[], docs jsonb[], wait interval',
+        values: `true, '{a,NULL}', '{"1"}', '2 days'`,
+      },
+      sqlite: { columns: 'flag boolean, ratio real', values: '1, 1.1' },
+    });
+    await db.tables(
+      {
+        thing: `id int primary key, doc json, word json, seen DATETIME, born date, big bigint, data BYTES, ${own.columns}`,
+      },
+      `insert into thing values (1, '{"a": [1]}', '"12"', '2024-01-01 10:00:00', '2024-01-01', 9007199254740993, 'x', ${own.values})`,
+    );
+    const main = `import { createSessionFactory } from 'tybatis';
+      import { ThingMapper } from './mapper/thing';
+      createSessionFactory({ url: process.argv[2], mappers: 'mapper' }).then(async (factory) => {
+        const things = factory.getMapper(ThingMapper);
+        const [thing] = await things.all();
+        await things.update(thing);
+        await things.insert({ ...thing, id: 2 });
+        await factory.close();
+      });`;
+    const { folder, tybatis, tsc } = project({ 'tsconfig.json': TSCONFIG, 'main.ts': main });
+    const [before] = await db.rows('select * from thing');
+    await tybatis('scaffold', 'thing', '--url', db.url);
+    expect([await tsc(), (await node(['out/main.js', db.url], { cwd: folder })).stderr]).toEqual(['', '']);
+    expect(await db.rows('select * from thing order by id')).toEqual([before, { ...before, id: 2 }]);
+  });
 });
