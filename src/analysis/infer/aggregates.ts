@@ -1,7 +1,9 @@
 import type { Call, Expression } from '../tree/nodes';
 import { numberTypes } from './arithmetic';
+import { rowsWhere } from './conditions';
 import type { Context } from './context';
 import {
+  arrayOfItems,
   BOOLEAN,
   canBeNull,
   computedFrom,
@@ -30,9 +32,10 @@ export function inferAggregate(call: Call, scope: Scope, context: Context): Fact
   if (owner.grouping) owner.grouping.hasAggregate = true;
   const rows = owner === scope && scope.grouping ? { ...scope, relation: scope.grouping.rows } : scope;
   for (const clause of call.clauses) context.expression(clause, rows);
-  const args = call.args.map((arg) => context.expression(arg, rows));
+  const kept = { ...rows, relation: rowsWhere(rows.relation, call.filter, context.dialect) };
+  const args = call.args.map((arg) => context.expression(arg, kept));
   const mayBeEmpty = owner !== scope || (scope.grouping?.mayBeEmpty ?? true);
-  return overRows(call, args, mayBeEmpty || call.isFiltered === true, context);
+  return overRows(call, args, mayBeEmpty || call.filter !== undefined, context);
 }
 
 /** An aggregate that only reads the columns of an outer select belongs to that one. */
@@ -63,7 +66,7 @@ function columnsIn(expression: Expression): Extract<Expression, { kind: 'column'
 
 export function inferWindow(call: Call, args: readonly Fact[], context: Context): Fact {
   const [value = UNKNOWN, offset, fallback] = args;
-  const mayBeEmpty = call.frame === 'may be empty' || call.isFiltered === true;
+  const mayBeEmpty = call.frame === 'may be empty' || call.filter !== undefined;
   switch (call.name) {
     case 'row_number':
     case 'rank':
@@ -116,7 +119,7 @@ function overRows({ name }: Call, args: readonly Fact[], mayBeEmpty: boolean, { 
     case 'every':
       return factOf(BOOLEAN, nullable);
     case 'array_agg':
-      return computedFrom(args, undefined, mayBeEmpty);
+      return arrayOfItems(value, mayBeEmpty);
     case 'json_agg':
     case 'jsonb_agg':
     case 'json_arrayagg':

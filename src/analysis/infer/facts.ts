@@ -10,6 +10,8 @@ export interface SqlType {
   readonly kind: ColumnKind;
   readonly typeName?: string;
   readonly itemKind?: ColumnKind;
+  /** It is an array that the SQL builds from values that are not null. */
+  readonly hasNoNulls?: boolean;
   readonly enumValues?: readonly string[];
   /** A `bigint` that a number always holds exactly, such as a count. */
   readonly isSmall?: boolean;
@@ -84,6 +86,12 @@ export function oneOf(facts: readonly Fact[], nullable = facts.some(canBeNull)):
 /** A value that is computed from these, and whose type depends on theirs. */
 export function computedFrom(facts: readonly Fact[], types: Fact['types'], nullable: boolean): Fact {
   return { ...factOf(types, nullable), typedBy: slotsOf(facts, 'typedBy') };
+}
+
+/** A PostgreSQL array of these values. */
+export function arrayOfItems(item: Fact, nullable: boolean): Fact {
+  const isPlain = item.types?.every(({ kind }) => kind !== 'array' && kind !== 'json') ?? false;
+  return computedFrom([item], isPlain ? [{ kind: 'array', hasNoNulls: !canBeNull(item) }] : undefined, nullable);
 }
 
 export function keyOfTypes(types: Fact['types']): string {

@@ -2,7 +2,18 @@ import type { Expression, Operation } from '../tree/nodes';
 import { inferArithmetic } from './arithmetic';
 import { choiceOf, concatenation } from './calls';
 import type { Context } from './context';
-import { BOOLEAN, canBeNull, computedFrom, type Fact, factOf, INTEGER, isOfKind, TEXT, UNKNOWN } from './facts';
+import {
+  arrayOfItems,
+  BOOLEAN,
+  canBeNull,
+  computedFrom,
+  type Fact,
+  factOf,
+  INTEGER,
+  isOfKind,
+  TEXT,
+  UNKNOWN,
+} from './facts';
 import type { Scope } from './scope';
 
 const isNullLiteral = (expression: Expression): boolean => expression.kind === 'literal' && expression.type === 'null';
@@ -67,7 +78,7 @@ export function inferOperation({ operator, operands }: Operation, scope: Scope, 
       return factOf(undefined, canBeNull(amount));
     }
     case 'array':
-      return computedFrom([choiceOf(infer(), context)], undefined, false);
+      return arrayOfItems(choiceOf(infer(), context), false);
     default:
       return computedFrom(infer(), undefined, true);
   }

@@ -22,7 +22,7 @@ export interface Call {
   readonly args: readonly Expression[];
   /** What its FILTER, ORDER BY and OVER clauses hold. */
   readonly clauses: readonly Expression[];
-  readonly isFiltered?: boolean;
+  readonly filter?: Expression;
   /** Set for a window function: whether its frame certainly has the current row. */
   readonly frame?: 'has row' | 'may be empty';
 }

@@ -1,6 +1,7 @@
 import { quoteName } from '../../sql/dialect';
 import type { Syntax } from '../../sql/syntax';
 import { type Token, tokenize } from '../../sql/tokens';
+import { words } from '../../support/words';
 import { type Query, type TableName, Unsupported } from './nodes';
 import type { Raw, Reading } from './raw';
 import { readQuery, readStatement } from './read-query';
@@ -10,6 +11,11 @@ export interface Tree {
   /** Every name that may be a table's, at any depth. */
   readonly tables: readonly TableName[];
 }
+
+/** The parser reserves these for other databases, and so takes none of them for a label. */
+const ELSEWHERE_RESERVED = words(
+  'sort top cluster distribute qualify pivot unpivot sample settings format prewhere start connect',
+);
 
 interface Parser {
   init(): Promise<void>;
@@ -39,15 +45,18 @@ export async function parseStatement(sql: string, syntax: Syntax): Promise<Tree 
 
 /** The same statement as the parser can take it: with numbered placeholders, and whatever the server's `sql_mode` is. */
 function respell(sql: string, syntax: Syntax): string {
-  if (syntax.dialect === 'postgresql') return sql;
   // Only the server knows whether it runs the text of such a comment.
   if (syntax.dialect === 'mysql' && /\/\*M?!\d/.test(sql)) throw new Unsupported('executable comment');
   const tokens = tokenize(sql, syntax);
   const assignmentsAt = tokens[0]?.key === 'update' ? tokens.findIndex(({ keyword }) => keyword === 'set') : -1;
   const spell = (token: Token, index: number): string => {
-    if (token.kind === 'placeholder') return ` ?${token.slot + 1} `;
+    if (token.kind === 'placeholder' && syntax.dialect !== 'postgresql') return ` ?${token.slot + 1} `;
     const written = sql.slice(token.start, token.end);
+    const isCall = tokens[index + 1]?.key === '(';
+    if (ELSEWHERE_RESERVED.has(token.key) && !isCall) return quoteName(token.key, syntax.dialect);
     if (syntax.dialect !== 'mysql') return written;
+    // The parser lacks MySQL's `!`. This binds as tightly, and nothing is claimed of it.
+    if (token.key === '!') return '~';
     if (token.kind === 'name') return quoteName(token.text, 'mysql');
     if (token.kind === 'string') return syntax.backslashEscapes ? written : written.replaceAll('\\', '\\\\');
     return token.key === ',' && token.depth === 0 && index < assignmentsAt ? ' cross join ' : written;

@@ -10,6 +10,8 @@ export interface Reading {
   readonly dialect: Dialect;
   /** Every table that has been named so far. */
   readonly tables: TableName[];
+  /** The WINDOW clause of the select that is being read, by name. */
+  readonly windows?: ReadonlyMap<string, Raw>;
   query(raw: Raw): Query;
 }
 

@@ -212,6 +212,7 @@ export function readFunctionName(parts: readonly Raw[], reading: Reading): strin
 
 function readCall(node: Raw, reading: Reading): Call {
   const name = readFunctionName(node.name, reading);
+  const filter = node.filter && readExpression(node.filter, reading);
   const { List: list, Subquery: subquery } = node.args;
   const args: Expression[] = subquery
     ? [{ kind: 'subquery', query: reading.query(subquery), use: 'rows' }]
@@ -220,16 +221,14 @@ function readCall(node: Raw, reading: Reading): Call {
     kind: 'call',
     name,
     args: TAKES_UNIT.test(name) ? args.slice(1) : args,
-    clauses: [
-      ...(node.filter ? [readExpression(node.filter, reading)] : []),
-      ...expressionsIn([list?.clauses, node.within_group, node.over], reading),
-    ],
-    isFiltered: Boolean(node.filter),
-    frame: node.over ? frameOf(node.over) : undefined,
+    clauses: [...(filter ? [filter] : []), ...expressionsIn([list?.clauses, node.within_group, node.over], reading)],
+    filter,
+    frame: node.over ? frameOf(node.over, reading) : undefined,
   };
 }
 
-function frameOf({ WindowSpec: window }: Raw): Call['frame'] {
+function frameOf(over: Raw, reading: Reading): Call['frame'] {
+  const window = (over.NamedWindow ? reading.windows?.get(nameOf(over.NamedWindow, reading)) : over)?.WindowSpec;
   if (!window || window.window_name) return 'may be empty';
   if (!window.window_frame) return 'has row';
   const [start] = variantOf(window.window_frame.start_bound);

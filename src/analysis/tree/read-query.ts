@@ -87,7 +87,9 @@ function readBody(raw: Raw, reading: Reading): Body {
   }
 }
 
-function readSelect(raw: Raw, reading: Reading): Select {
+function readSelect(raw: Raw, around: Reading): Select {
+  const windows = new Map<string, Raw>(raw.named_window.map(([name, window]: Raw) => [nameOf(name, around), window]));
+  const reading = { ...around, windows };
   const [keys, modifiers] = raw.group_by.Expressions ?? [];
   if (!keys || raw.into) throw new Unsupported('select');
   const isTotal = (key: Raw): boolean => TOTALS.has(variantOf(key)[0]);

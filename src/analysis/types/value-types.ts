@@ -93,8 +93,9 @@ export class ValueTypes {
     return own.length > 0 && own.every(Boolean) ? union(...own) : undefined;
   }
 
-  ofKind({ kind, itemKind, enumValues }: SqlType): string {
-    if (kind === 'array') return arrayOf(union(this.ofKind({ kind: itemKind ?? 'unknown', enumValues }), 'null'));
+  ofKind({ kind, itemKind, enumValues, hasNoNulls }: SqlType): string {
+    if (kind === 'array')
+      return arrayOf(union(this.ofKind({ kind: itemKind ?? 'unknown', enumValues }), !hasNoNulls && 'null'));
     if (enumValues?.length) return union(...enumValues.map(quote));
     return kind === 'bigint' ? BIGINTS[this.bigint] : (KINDS[kind] ?? 'unknown');
   }
@@ -116,7 +117,8 @@ export class ValueTypes {
     if (column.loose) return this.ofSqliteColumn(column, fact);
     if (column.kind === 'bigint') return this.ofScalar('long', fact);
     if (column.kind === 'json') return this.ofJson(fact);
-    return this.ofKind({ ...column, enumValues: this.labelsOf(column, fact) });
+    const hasNoNulls = fact.types?.every((type) => type.hasNoNulls === true || type.literal === '{}');
+    return this.ofKind({ ...column, enumValues: this.labelsOf(column, fact), hasNoNulls });
   }
 
   /** What can be bound where a value of this type is wanted. */
