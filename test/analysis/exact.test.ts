@@ -6,6 +6,13 @@ const NOT_MYSQL = ['postgresql', 'sqlite'];
 
 /** A select, the exact type of its rows, and the databases that have its SQL. */
 const ROWS = [
+  ['select owner_id sort from task group by owner_id having owner_id is not null', 'sort: number'],
+  ['select first_value(title) over w as a from task window w as (order by id)', 'a: string'],
+  [
+    "select coalesce(array_agg(note) filter (where note is not null), '{}') as a, array_agg(note) as b from task group by id",
+    'a: string[]; b: (string | null)[]',
+    ['postgresql'],
+  ],
   ['select t.title, u.name from task t right join person u on u.id = t.owner_id', 'title: string | null; name: string'],
   ['select u.name from task t left join person u on u.id = t.owner_id where u.id > 0', 'name: string'],
   ['select t.owner_id from task t join person u on u.id = t.owner_id', 'owner_id: number'],
@@ -144,6 +151,22 @@ eachDatabase('derived types', (db) => {
     ).toEqual([]);
   });
 
+  test('only rely on a filter that every combination of branches has', async () => {
+    const list = '<foreach collection="notes" item="n" open="and note in (" separator="," close=")">#{n}</foreach>';
+    const optional = '<if test="b">and note is not null</if>';
+    const selects = [
+      `select note from task where id > 0 ${list}`,
+      `select <choose><when test="a">note</when><otherwise>title</otherwise></choose> as note from task where id > 0 ${optional}`,
+      'select note from task where note not in (#{notes})',
+      'select note from task where note is not null ${more}',
+      `select note from task where note > '' <if test="a">and id = 1</if> ${list}`,
+    ];
+    const xml = selects.map((sql, at) => `<select id="q${at}">${sql}</select>`).join('\n');
+    const { complaintsAbout } = await generated(db.url, xml);
+    const lines = selects.map((_, at) => `same<g.MQ${at}Row['note'], string${at < 4 ? ' | null' : ''}>(true);`);
+    expect(await complaintsAbout(lines)).toEqual([]);
+  });
+
   test('give a joined object the NOT NULL columns of its own table', async () => {
     const { complaintsAbout } = await generated(
       db.url,
@@ -163,7 +186,7 @@ eachDatabase('derived types', (db) => {
 
   test('are nullable, and say so, where the parser cannot follow', async () => {
     const sql = db.pick({
-      mysql: 'select id from task where !(id = 0)',
+      mysql: 'select /*!50000 straight_join */ id from task',
       other: 'select id, sum(id) over (order by id rows 1 preceding exclude current row) as n from task',
     });
     const { stderr, complaintsAbout } = await generated(db.url, `<select id="q">${sql}</select>`);

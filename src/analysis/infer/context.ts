@@ -25,6 +25,13 @@ export type Oddity =
       readonly isStored: boolean;
     };
 
+/** What is known of a statement beyond its tree. */
+export interface Given {
+  valueOf(slot: number): Fact;
+  /** It has text that only the caller knows, which may undo any condition with an OR. */
+  readonly hasOpenText?: boolean;
+}
+
 /** What the inference of one statement shares, and what it gathers on the way. */
 export class Context {
   /** By the position of the placeholder. */
@@ -34,7 +41,7 @@ export class Context {
 
   constructor(
     readonly schema: Schema,
-    readonly valueOf: (slot: number) => Fact,
+    readonly given: Given,
     /** Queries and expressions hold each other, and their files may not. */
     private readonly rules: {
       query(query: Query, scope: Scope, context: Context): readonly Output[] | undefined;
@@ -72,7 +79,8 @@ export class Context {
   #expectLike({ echoes }: Fact, { types = [] }: Fact): void {
     // A column says more than a literal beside it.
     const type = types.find(({ typeName }) => typeName !== undefined) ?? types[0];
-    if (!type) return;
+    // Of an array that the SQL builds, only the server knows the items.
+    if (!type || (type.kind === 'array' && !type.itemKind)) return;
     const isLiteral = type.literal !== undefined;
     this.expect(echoes, { type: isLiteral ? { kind: type.kind } : type, isHint: isLiteral });
   }

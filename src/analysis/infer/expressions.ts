@@ -34,7 +34,7 @@ export function inferExpression(expression: Expression, scope: Scope, context: C
     case 'column':
       return resolve(expression, scope, context.dialect)?.fact ?? UNKNOWN;
     case 'slot':
-      return { ...context.valueOf(expression.slot), echoes: [expression.slot], typedBy: [expression.slot] };
+      return { ...context.given.valueOf(expression.slot), echoes: [expression.slot], typedBy: [expression.slot] };
     case 'literal':
       return expression.type === 'null' ? factOf([], true) : factOf(literalType(expression), false);
     case 'operation':

@@ -1,9 +1,9 @@
 import type { Schema } from '../schema/schema';
 import { Unsupported } from '../tree/nodes';
 import type { Tree } from '../tree/parse';
-import { Context } from './context';
+import { Context, type Given } from './context';
 import { inferExpression } from './expressions';
-import { type Fact, factOf } from './facts';
+import { factOf } from './facts';
 import { inferQuery } from './queries';
 import { type Output, ROOT_SCOPE } from './scope';
 
@@ -14,18 +14,14 @@ export interface Inference extends Pick<Context, 'expectations' | 'oddities' | '
 }
 
 /** Before a placeholder has a type, it adds none to what it stands in. */
-const UNTYPED = factOf([], false);
+const UNTYPED: Given = { valueOf: () => factOf([], false) };
 
 /**
  * The schema must have been loaded for the tree. Run it once to learn what the placeholders should be, and again with
- * `valueOf` to learn what the result then is.
+ * their values to learn what the result then is.
  */
-export function infer(
-  tree: Tree | undefined,
-  schema: Schema,
-  valueOf: (slot: number) => Fact = () => UNTYPED,
-): Inference {
-  const context = new Context(schema, valueOf, { query: inferQuery, expression: inferExpression });
+export function infer(tree: Tree | undefined, schema: Schema, given: Given = UNTYPED): Inference {
+  const context = new Context(schema, given, { query: inferQuery, expression: inferExpression });
   const { expectations, oddities, inserts } = context;
   try {
     return { outputs: tree && context.query(tree.query, ROOT_SCOPE), expectations, oddities, inserts };

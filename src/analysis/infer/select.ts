@@ -24,7 +24,7 @@ export function inferSelect(
 ): Output[] | undefined {
   const { dialect } = context;
   const from = select.from ? inferSource(select.from, outer, context) : NO_RELATION;
-  const rows = rowsWhere(from, select.where, dialect);
+  const rows = context.given.hasOpenText ? from : rowsWhere(from, select.where, dialect);
   const isGrouped = select.groupBy.length > 0 || select.hasTotals;
   // PostgreSQL gives the row of totals even when there is nothing to total.
   const mayBeEmpty = !isGrouped || (select.hasTotals && dialect === 'postgresql');
@@ -39,7 +39,7 @@ export function inferSelect(
     return outputs;
   };
   // In a row of totals, the keys are null.
-  let outputs = project(select.hasTotals ? withAllNullable(rows) : rows);
+  let outputs = project(select.hasTotals ? withAllNullable(rows) : keptGroups(rows, select, context));
   if (select.where) inferCondition(select.where, { ...innerScope(outer, from), outputs }, context);
 
   // With no GROUP BY, an aggregate gives a row even from no rows, and any bare column in it is null.
@@ -49,6 +49,13 @@ export function inferSelect(
 
   const hasOneRow = !select.having && (isOneGroup || (!select.from && !select.where && !isGrouped));
   return outputs?.map((output) => ({ ...output, isAlwaysThere: hasOneRow }));
+}
+
+/** What HAVING proves of the keys. A label of the select list may hide a column there, and then it proves nothing. */
+function keptGroups(rows: Relation, { having, items }: Select, { dialect, given }: Context): Relation {
+  const hidesColumn = (item: Item): boolean =>
+    item.kind === 'expression' && rows.columns.some(({ name }) => isSameName(name, item.alias, dialect));
+  return given.hasOpenText || items.some(hidesColumn) ? rows : rowsWhere(rows, having, dialect);
 }
 
 /** The columns of a select list or of RETURNING. */

@@ -60,10 +60,15 @@ export class Describer {
     return this.trees.get(sql);
   }
 
-  async describe(shape: Shape): Promise<Described> {
+  /** A shape's SQL as it would be sent. */
+  textOf(shape: Shape): Omit<Described, 'verdict'> {
     const { syntax } = this.database;
     const { parts, slots } = withoutCallEscape(shape);
-    const { text } = serverTextOf(new SqlText(joinParts(parts, syntax.dialect), syntax), slots);
+    return { text: serverTextOf(new SqlText(joinParts(parts, syntax.dialect), syntax), slots).text, slots };
+  }
+
+  async describe(shape: Shape): Promise<Described> {
+    const { text, slots } = this.textOf(shape);
     let verdict: Verdict | undefined;
     for (const piece of text.compound ? text.pieces.map((each) => each.text) : [text]) {
       const own = await ensure(this.verdicts, piece.sql, () => this.judge(piece));

@@ -114,6 +114,11 @@ export class Variants {
     return [...this.substitutions.keys()].filter((node) => this.isUnknown(node));
   }
 
+  /** Whether any text that only the caller knows can change what the SQL means. */
+  get hasOpenText(): boolean {
+    return this.risky.size > 0;
+  }
+
   dependsOnDatabase(branch: Branch): boolean {
     return this.goals.get(branch)?.some(({ test }) => test.text.includes('_databaseId')) ?? false;
   }

@@ -21,13 +21,32 @@ export interface Binding {
   readonly nullable: boolean;
 }
 
-/** `isAnalysed` is false when the tree told nothing, and the columns are only the database's, each nullable. */
+/** SQL, and what can be bound in it. */
+export interface BoundText {
+  readonly text: SqlText;
+  readonly bindings: readonly Binding[];
+  readonly hasOpenText: boolean;
+}
+
+export async function outputsOf(
+  { text, bindings, hasOpenText }: BoundText,
+  describer: Describer,
+): Promise<readonly Output[] | undefined> {
+  const valueOf = (slot: number): Fact => factOfSamples(bindings[slot]?.samples, bindings[slot]?.nullable ?? true);
+  return infer(await describer.treeOf(text), describer.schema, { valueOf, hasOpenText }).outputs;
+}
+
+/**
+ * `elsewhere` are the columns of the statement's other combinations of branches. `isAnalysed` is false when the tree
+ * told nothing, and the columns are only the database's, each nullable.
+ */
 export async function resultColumnsOf(
-  { text, columns, bindings }: { text: SqlText; columns: readonly Column[]; bindings: readonly Binding[] },
+  bound: BoundText,
+  { columns, elsewhere }: { columns: readonly Column[]; elsewhere: readonly Output[] },
   describer: Describer,
 ): Promise<{ columns: ResultColumn[]; isAnalysed: boolean }> {
-  const valueOf = (slot: number): Fact => factOfSamples(bindings[slot]?.samples, bindings[slot]?.nullable ?? true);
-  const { outputs } = infer(await describer.treeOf(text), describer.schema, valueOf);
+  const { text, bindings } = bound;
+  const outputs = (await outputsOf(bound, describer))?.map((output) => withNullsOf(elsewhere, output));
   const isAnalysed = outputs !== undefined && agree(outputs, columns);
   const free = [...text.roles.keys()].filter((slot) => text.roles[slot] !== 'column');
   const facts = isAnalysed ? outputs : columns.map((): Fact => ({ ...UNKNOWN, typedBy: free }));
@@ -40,6 +59,13 @@ export async function resultColumnsOf(
   const formsOf = ({ typedBy }: Fact, at: number): Column[] =>
     samples.size > 0 && typedBy.length > 0 ? results.map((result) => result[at]) : [columns[at]];
   return { columns: facts.map((fact, at) => ({ fact, forms: formsOf(fact, at) })), isAnalysed };
+}
+
+function withNullsOf(elsewhere: readonly Output[], output: Output): Output {
+  const isLooser = (other: Output): boolean =>
+    other.name?.toLowerCase() === output.name?.toLowerCase() &&
+    (other.nullable || other.sides.length > output.sides.length);
+  return elsewhere.some(isLooser) ? { ...output, nullable: true } : output;
 }
 
 /** A last guard: the tree must give as many columns as the database does, and none in another's place. */

@@ -5,13 +5,16 @@ import { suggest } from '../../support/suggest';
 import type { Column } from '../../values/column';
 import type { TypeRegistry } from '../../values/registry';
 import type { Findings } from '../findings';
-import { type Describer, piecesOf } from '../mappers/describer';
+import type { Output } from '../infer/scope';
+import { combinationsOf } from '../mappers/combinations';
+import type { Describer } from '../mappers/describer';
 import { ITEM } from '../mappers/paths';
+import { Variants } from '../mappers/variants';
 import { samplesOf } from './bound-values';
 import { expectationsIn, type Form, formsOf } from './forms';
 import { Gatherer } from './gather';
 import { addKeys, parameterTypes, type ParameterTypes } from './parameters';
-import { type ResultColumn, resultColumnsOf } from './result-columns';
+import { type BoundText, outputsOf, type ResultColumn, resultColumnsOf } from './result-columns';
 import { type ResultNames, type ResultType, ResultTypes } from './results';
 import { overridesOf, type StatementOverride } from './statement-overrides';
 import { union } from './type-text';
@@ -40,6 +43,8 @@ const MADE_UP_LABEL = /^(1|1 = 1|\?column\?)$/;
 export class StatementTyper {
   /** Why its result cannot be known. */
   #doubt: string | undefined;
+  #elsewhere: readonly Output[] | undefined;
+  #hasOpenText = false;
 
   constructor(
     private readonly statement: Statement,
@@ -51,6 +56,7 @@ export class StatementTyper {
     const { catalog, describer, findings } = this.typing;
     const overrides = overridesOf(statement, catalog, findings);
     const forms = await formsOf(statement, describer);
+    this.#hasOpenText = new Variants(statement).hasOpenText;
     const gatherer = await this.#gather(forms, overrides.parameters);
     const results: ResultType[] = [];
     const labels = new Set<string>();
@@ -111,15 +117,33 @@ export class StatementTyper {
     return undefined;
   }
 
-  async #resultColumns(form: Form, columns: readonly Column[], gatherer: Gatherer): Promise<ResultColumn[]> {
-    const { catalog, describer, findings } = this.typing;
-    const { id, at } = this.statement;
-    const [{ text, slots }] = piecesOf(form);
-    const bindings = slots.map((position) => {
-      const value = gatherer.boundValueOf(form.slots[position]);
-      return { samples: samplesOf(form.slots[position], value, catalog.registry), nullable: value?.nullable ?? true };
+  #bound({ text, slots }: Pick<Form, 'text' | 'slots'>, gatherer: Gatherer): BoundText {
+    const [first] = text.compound ? text.pieces : [{ text, slots: [...slots.keys()] }];
+    const bindings = first.slots.map((position) => {
+      const value = gatherer.boundValueOf(slots[position]);
+      return {
+        samples: samplesOf(slots[position], value, this.typing.catalog.registry),
+        nullable: value?.nullable ?? true,
+      };
     });
-    const result = await resultColumnsOf({ text, columns, bindings }, describer);
+    return { text: first.text, bindings, hasOpenText: this.#hasOpenText };
+  }
+
+  /** The columns of every combination of its branches. Those that are no SQL give none. */
+  async #outputsOfCombinations(gatherer: Gatherer): Promise<Output[]> {
+    const { describer } = this.typing;
+    const shapes = combinationsOf(this.statement);
+    const outputs: Output[] = [];
+    for (const shape of shapes.length > 1 ? shapes : [])
+      outputs.push(...((await outputsOf(this.#bound(describer.textOf(shape), gatherer), describer)) ?? []));
+    return outputs;
+  }
+
+  async #resultColumns(form: Form, columns: readonly Column[], gatherer: Gatherer): Promise<ResultColumn[]> {
+    const { describer, findings } = this.typing;
+    const { id, at } = this.statement;
+    const elsewhere = (this.#elsewhere ??= await this.#outputsOfCombinations(gatherer));
+    const result = await resultColumnsOf(this.#bound(form, gatherer), { columns, elsewhere }, describer);
     if (!result.isAnalysed)
       findings.add(
         'unchecked',
