@@ -171,14 +171,14 @@ eachDatabase('derived types', (db) => {
     const { complaintsAbout } = await generated(
       db.url,
       `<resultMap id="r" type="T"><id column="id" property="id"/>
-        <association property="owner"><id column="oid" property="id"/><result column="name" property="name"/></association>
+        <association property="owner" javaType="Owner"><id column="oid" property="id"/><result column="name" property="name"/></association>
         <association property="mixed"><id column="oid" property="id"/><result column="other" property="other"/></association></resultMap>
       <select id="q" resultMap="r">with p as (select * from person) select t.id, u.id as oid, u.name, v.name as other
         from task t left join p u on u.id = t.owner_id left join p v on v.id = t.id</select>`,
     );
     expect(
       await complaintsAbout([
-        "same<g.T['owner'], { id: number; name: string } | null>(true);",
+        "same<g.T['owner'], g.Owner | null>(true); same<g.Owner, { id: number; name: string }>(true);",
         "same<g.T['mixed'], { id: number | null; other: string | null } | null>(true);",
       ]),
     ).toEqual([]);

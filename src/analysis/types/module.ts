@@ -45,6 +45,7 @@ export class ModuleWriter {
   private readonly taken = new Set(RESERVED);
   private readonly names = new Map<string, string>();
   private readonly imports: string[] = [];
+  private readonly joined: RowType[] = [];
 
   constructor(
     private readonly catalog: Catalog,
@@ -66,7 +67,9 @@ export class ModuleWriter {
     for (const typed of all) ensure(namespaces, typed.statement.namespace, () => []).push(typed);
     const mappers = new Map([...namespaces].map(([namespace, own]) => [namespace, this.mapperOf(namespace, own)]));
     // Last, so that a result type can never take a name that a statement or a mapper has.
-    const shared = shareTypes(all.flatMap(rowTypeOf), catalog.registry, (name) => this.claim(name));
+    const shared = shareTypes([...all.flatMap(rowTypeOf), ...this.joined], catalog.registry, (name) =>
+      this.claim(name),
+    );
 
     const body = [
       ...[...shared.declarations].map(([name, type]) => `export type ${name} = ${type};`),
@@ -86,6 +89,8 @@ export class ModuleWriter {
     const types = await new StatementTyper(statement, typing).types({
       own: rowName,
       of: (id) => this.nameOf(this.catalog.statement(id), 'Row'),
+      noteJoined: (map, type) =>
+        void this.joined.push({ name: undefined, type, map, hasOwnMap: map.type !== undefined }),
       hoist: (name, type) => void hoisted.set(name, union(hoisted.get(name), type)),
     });
     for (const name of hoisted.keys()) this.taken.add(name);

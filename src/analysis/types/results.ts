@@ -17,6 +17,8 @@ export interface ResultNames {
   of(statementId: string): string;
   /** Declares a type that something points back at. */
   hoist(name: string, type: string): void;
+  /** Tells of the type that a joined map has here. */
+  noteJoined(map: ResultMap, type: string): void;
 }
 
 export interface ResultType {
@@ -162,6 +164,7 @@ export class ResultTypes {
     if (!plan) return many ? 'never[]' : 'null';
     const own = { name: ancestors[ancestors.length - 1].name + pascalCase(property), used: false };
     let type = withoutNull(this.variants(plan, { ancestors: [...ancestors, own], known: new Map(), present }));
+    this.options.names.noteJoined(plan.map, type);
     if (own.used) {
       this.options.names.hoist(own.name, type);
       type = own.name;

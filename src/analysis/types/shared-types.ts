@@ -3,9 +3,9 @@ import { ensure } from '../../support/kinds';
 import { simpleName, type TypeRegistry } from '../../values/registry';
 import { alternativesOf, pascalCase, quote } from './type-text';
 
-/** The row type of one statement. */
+/** The row type of one statement, or the type of the objects that are joined into it, which have no name. */
 export interface RowType {
-  readonly name: string;
+  readonly name: string | undefined;
   readonly type: string;
   readonly map: ResultMap;
   /** The statement has a `resultMap`, and not just a `resultType`. */
@@ -36,7 +36,7 @@ export function shareTypes(
     declarations.set(own, type);
     return group.filter((row) => {
       const spelling = spellingOf(row.type, own, type);
-      if (spelling) spellings.set(row.name, spelling);
+      if (spelling && row.name) spellings.set(row.name, spelling);
       return !spelling;
     });
   };
@@ -48,8 +48,10 @@ export function shareTypes(
     return row.hasOwnMap ? mapName(row) : '';
   };
 
-  for (const [name, group] of groupBy(rows.filter(isObject), typeName)) {
+  for (const [name, all] of groupBy(rows.filter(isObject), typeName)) {
     if (name === '') continue;
+    // Joined objects only name a type that no statement gives by itself.
+    const group = all.some((row) => row.name) ? all.filter((row) => row.name) : all;
     const others = share(name, group).filter(({ hasOwnMap, map }) => hasOwnMap && map !== fullest(group).map);
     // Another result map of the same type, such as one with its children, is a type of its own.
     for (const [, ofMap] of groupBy(others, ({ map }) => map.id)) {
