@@ -100,13 +100,19 @@ command('render', "print a statement's SQL and values", ['shop.search mapper --p
 
 command(
   'run',
-  'run a statement; a write is rolled back unless --commit is given',
-  ['shop.byId --params 1 --url sqlite:shop.db', 'shop.rename --params \'{"id": 1, "name": "pear"}\' --commit'],
+  'run a statement or an SQL file; a write is rolled back unless --commit is given',
+  [
+    'shop.byId --params 1 --url sqlite:shop.db',
+    'shop.rename --params \'{"id": 1, "name": "pear"}\' --commit',
+    '--file schema.sql --commit',
+  ],
   run,
 )
-  .argument('<id>', 'the statement')
+  .argument('[id]', 'the statement')
   .argument(...PATHS)
   .option(...PARAMS)
+  .option('--file <path>', 'a schema file or dump to run as it is, in place of a statement')
+  .option('--encoding <name>', 'the encoding of that file, if it is not UTF-8 and has no byte-order mark')
   .option('--commit', 'keep what it writes')
   .addOption(format('table', 'json'));
 

@@ -12,14 +12,14 @@ const SUPERSETS: readonly [RegExp, string][] = [
   [/^ms949$/i, 'cp949'],
 ];
 
-export function refuseOversize(size: number, name: string): void {
-  if (size <= LIMITS.fileBytes) return;
-  throw new TybatisError('LIMIT_EXCEEDED', `${name} is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB.`);
+export function refuseOversize(size: number, name: string, mostBytes: number = LIMITS.fileBytes): void {
+  if (size <= mostBytes) return;
+  throw new TybatisError('LIMIT_EXCEEDED', `${name} is larger than the limit of ${mostBytes / 2 ** 20} MiB.`);
 }
 
-export function readBytes(path: string): Buffer {
+export function readBytes(path: string, mostBytes?: number): Buffer {
   try {
-    refuseOversize(statSync(path).size, path);
+    refuseOversize(statSync(path).size, path, mostBytes);
     return readFileSync(path);
   } catch (cause) {
     if (cause instanceof TybatisError) throw cause;
@@ -27,14 +27,14 @@ export function readBytes(path: string): Buffer {
   }
 }
 
-/** Text from bytes, by their byte-order mark or XML declaration, else as UTF-8. Never garbles. */
-export function decodeText(bytes: Buffer, name: string, secret = false): string {
+/** Text from bytes, by their byte-order mark or else the `given` or declared encoding, or else as UTF-8. Never garbles. */
+export function decodeText(bytes: Buffer, name: string, secret = false, given?: string): string {
   const fail = (reason: string, text: string, offset: number): never => {
     throw new MapperError('INVALID_ENCODING', reason, { source: { name, text, secret }, offset });
   };
   const marked = markedEncoding(bytes);
   const head = bytes.toString('latin1', 0, 1024);
-  const declared = marked ? undefined : DECLARED_ENCODING.exec(head)?.[1];
+  const declared = marked ? undefined : (given ?? DECLARED_ENCODING.exec(head)?.[1]);
   // Bytes in which the declaration could be read are not UTF-16, whatever it says.
   const label = marked ?? (declared === undefined || /^utf-?16/i.test(declared) ? 'UTF-8' : declared);
 
@@ -44,6 +44,7 @@ export function decodeText(bytes: Buffer, name: string, secret = false): string 
     fail(`The encoding "${label}" is not supported. Save the file as UTF-8.`, head, head.indexOf(label));
   }
   if (!isUnicode && !isAscii(bytes) && looksLikeUtf8(bytes, label)) {
+    if (given) fail(`The file is saved as UTF-8, and not as ${label}.`, head, 0);
     fail(`The file declares ${label} but is saved as UTF-8. Declare encoding="UTF-8".`, head, head.indexOf(label));
   }
   // Node's own TextDecoder lets bad bytes of GBK and EUC-KR pass. iconv-lite marks them with U+FFFD.

@@ -20,11 +20,14 @@ import {
   loadDocuments,
   NO_DATABASE,
 } from '../workspace';
+import { runFile } from './run-file';
 
 export interface RunFlags extends CommonFlags {
   readonly params?: string;
   readonly format: 'text' | 'table' | 'json';
   readonly commit?: boolean;
+  readonly file?: string;
+  readonly encoding?: string;
 }
 
 const WIDEST_CELL = 60;
@@ -78,7 +81,14 @@ export async function render(id: string, paths: readonly string[], flags: RunFla
   return 0;
 }
 
-export async function run(id: string, paths: readonly string[], flags: RunFlags): Promise<number> {
+export function run(id: string | undefined, paths: readonly string[], flags: RunFlags): Promise<number> {
+  if (flags.file !== undefined && id === undefined) return runFile(flags.file, flags);
+  if (flags.file !== undefined || id === undefined) throw new Misuse("Give either a statement's id or --file.");
+  if (flags.encoding !== undefined) throw new Misuse('--encoding only goes with --file.');
+  return runStatement(id, paths, flags);
+}
+
+async function runStatement(id: string, paths: readonly string[], flags: RunFlags): Promise<number> {
   const parameter = parameterOf(flags);
   const options = await factoryOptionsOf(paths, flags);
   const setup = await resolveSetup(options);

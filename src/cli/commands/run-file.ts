@@ -1,0 +1,35 @@
+import { createSessionFactory } from '../../config/create-factory';
+import { resolveSetup } from '../../config/resolve';
+import { LIMITS } from '../../support/limits';
+import { decodeText, readBytes } from '../../xml/decode';
+import { Misuse, plural, print } from '../terminal';
+import { type CommonFlags, factoryOptionsOf, NO_DATABASE } from '../workspace';
+
+export interface FileFlags extends CommonFlags {
+  readonly encoding?: string;
+  readonly params?: string;
+  readonly commit?: boolean;
+}
+
+/** `tybatis run --file`. */
+export async function runFile(file: string, flags: FileFlags): Promise<number> {
+  if (flags.params !== undefined || flags.schema) throw new Misuse('--file goes with neither --params nor --schema.');
+  const sql = withPlainLineEnds(decodeText(readBytes(file, LIMITS.scriptBytes), file, true, flags.encoding));
+  if (!flags.commit) throw new Misuse(`${file} was not run: a script cannot be rolled back. Add --commit to run it.`);
+
+  const given = await factoryOptionsOf([], flags);
+  // A script may be what makes the database, and the tables that the mappers need.
+  const driverOptions = { ...given.driverOptions };
+  delete driverOptions.fileMustExist;
+  const options = { ...given, driverOptions, mappers: [] };
+  const { address, ownPool } = await resolveSetup(options);
+  if (!address && !ownPool) throw new Misuse(NO_DATABASE);
+  await using factory = await createSessionFactory(options);
+  print(`${plural(await factory.runScript(sql, { name: file }), 'statement')} run.`);
+  return 0;
+}
+
+/** A file whose first line ends in LF keeps any CR, since a dump may have one in a value. */
+function withPlainLineEnds(text: string): string {
+  return /^[^\n]*\r/.test(text) ? text.replace(/\r\n?/g, '\n') : text;
+}
