@@ -14,18 +14,30 @@ export interface ScriptStatement {
 }
 
 const DELIMITER_LINE = /^\s*delimiter[ \t]+(\S+)/i;
+/** That of MyBatis Migrations. It only counts at the end of a line, so it may be `/`. */
+const DELIMITER_COMMENT = /^\s*--\s*(?:\/\/\s*)?@delimiter[ \t]+(\S+)/i;
+const SEMICOLON = /;/g;
 /** pg_dump writes these to keep psql from running other commands. We run none anyway. */
 const HARMLESS_COMMAND = /^\s*\\(un)?restrict\s/;
 const MAY_HAVE_BODY = /^(create|alter|begin|loop|repeat|if|case|while|for)\b/i;
 const MAY_END_BODY = /\bend\b|\)\s*$/i;
 const COPY_FROM_STDIN = /^copy\b[^]*\bfrom\s+stdin\b/i;
 
+function delimiterSetBy(line: string): RegExp | undefined {
+  const anywhere = DELIMITER_LINE.exec(line)?.[1];
+  const written = anywhere ?? DELIMITER_COMMENT.exec(line)?.[1];
+  if (written === undefined) return undefined;
+  if (written === ';') return SEMICOLON;
+  const literally = written.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  return new RegExp(anywhere === undefined ? `${literally}(?=\\s*\\n)` : literally, 'g');
+}
+
 /** Reads the statements of a schema file or a dump one at a time, as a database's own client does. */
 export class ScriptReader {
   readonly #source: Source;
   #syntax: Syntax;
   #scanner: RegionScanner;
-  #delimiter = ';';
+  #delimiter = SEMICOLON;
   /** Where the next line starts. */
   #offset = 0;
   /** Where the unfinished statement starts. */
@@ -78,9 +90,9 @@ export class ScriptReader {
 
   /** A line that is meant for the client. */
   #takeCommand(line: string, offset: number): boolean {
-    const delimiter = this.#syntax.dialect === 'mysql' ? DELIMITER_LINE.exec(line)?.[1] : undefined;
-    this.#delimiter = delimiter ?? this.#delimiter;
-    if (delimiter !== undefined || HARMLESS_COMMAND.test(line)) return true;
+    const delimiter = delimiterSetBy(line);
+    if (delimiter) this.#delimiter = delimiter;
+    if (delimiter || HARMLESS_COMMAND.test(line)) return true;
     const command = /^\s*(\\\w+|\.[a-z]+)/.exec(line)?.[1];
     if (command === undefined) return false;
     throw this.#fault(
@@ -90,21 +102,25 @@ export class ScriptReader {
   }
 
   #readCode(code: string, offset: number): void {
-    for (const piece of code.split(this.#delimiter).map((text, at, all) => ({ text, isEnded: at < all.length - 1 }))) {
-      const indent = piece.text.search(/\S/);
-      if (indent >= 0) this.#start ??= offset + indent;
-      if (this.#sinceSemicolon !== undefined) this.#sinceSemicolon += piece.text;
-      offset += piece.text.length;
-      if (!piece.isEnded) return;
-      if (this.#isWholeAt(offset)) this.#finishStatement(offset);
+    let from = 0;
+    for (const { index, 0: delimiter } of code.matchAll(this.#delimiter)) {
+      this.#addCode(code.slice(from, index), offset + from);
+      if (this.#isWholeAt(offset + index)) this.#finishStatement(offset + index);
       else this.#sinceSemicolon = '';
-      offset += this.#delimiter.length;
+      from = index + delimiter.length;
     }
+    this.#addCode(code.slice(from), offset + from);
+  }
+
+  #addCode(code: string, offset: number): void {
+    const indent = code.search(/\S/);
+    if (indent >= 0) this.#start ??= offset + indent;
+    if (this.#sinceSemicolon !== undefined) this.#sinceSemicolon += code;
   }
 
   /** A semicolon in the body of a trigger or routine does not end it. */
   #isWholeAt(end: number): boolean {
-    if (this.#delimiter !== ';' || this.#start === undefined) return true;
+    if (this.#delimiter !== SEMICOLON || this.#start === undefined) return true;
     const sql = this.#source.text.slice(this.#start, end);
     if (!MAY_HAVE_BODY.test(sql)) return true;
     if (this.#sinceSemicolon !== undefined && !MAY_END_BODY.test(this.#sinceSemicolon)) return false;

@@ -2,10 +2,11 @@ import type { Database } from '../../analysis/database';
 import { ask } from '../../analysis/schema/catalog-queries';
 import { isName } from '../../sql/tokens';
 import { messageOf } from '../../support/errors';
+import { positionOf } from '../../support/place';
 import { decodeText, readBytes } from '../../xml/decode';
 import { Misuse } from '../terminal';
 import { schemaFiles } from './files';
-import { type ScriptStatement, statementsOf } from './script';
+import { type SchemaStatement, statementsOf } from './script';
 
 export interface SchemaSource {
   readonly paths: readonly string[];
@@ -31,7 +32,7 @@ export async function applySchema(
 ): Promise<void> {
   const { connection, driver, syntax } = database;
   const files = schemaFiles(paths).map((file) => {
-    const all = statementsOf(decodeText(readBytes(file), file), syntax, variables);
+    const all = statementsOf({ name: file, text: decodeText(readBytes(file), file) }, syntax, variables);
     return { file, statements: all.filter((statement) => staysInside(statement, driver.dialect)) };
   });
   if (driver.dialect === 'mysql') {
@@ -39,11 +40,11 @@ export async function applySchema(
     for (const { file, statements } of files) for (const statement of statements) refuseOthers(statement, file, others);
   }
   for (const { file, statements } of files) {
-    for (const { sql, line } of statements) {
+    for (const { sql, at } of statements) {
       await connection.control(sql).catch((error: unknown) => {
         const hint = driver.dialect === 'sqlite' ? ' For the SQL of another database, add its --url.' : '';
         throw new Misuse(
-          `${file}:${line} does not run on ${PRODUCTS[driver.dialect]}: ${messageOf(error).replace(/\.?$/, '.')}${hint}`,
+          `${file}:${positionOf(at).line} does not run on ${PRODUCTS[driver.dialect]}: ${messageOf(error).replace(/\.?$/, '.')}${hint}`,
         );
       });
     }
@@ -51,7 +52,7 @@ export async function applySchema(
   if (connection.inTransaction) await connection.control('commit');
 }
 
-function staysInside({ tokens }: ScriptStatement, dialect: string): boolean {
+function staysInside({ tokens }: SchemaStatement, dialect: string): boolean {
   const words = tokens.map(({ key }) => key || '?').join(' ');
   return !BEYOND_THE_DATABASE.test(words) && !(dialect === 'mysql' && MYSQL_DATABASE.test(words));
 }
@@ -63,12 +64,12 @@ async function otherDatabases(database: Omit<Database, 'close'>): Promise<Set<st
 }
 
 /** One MySQL connection reaches every database, by a name before a dot. */
-function refuseOthers({ tokens, line }: ScriptStatement, file: string, others: ReadonlySet<string>): void {
+function refuseOthers({ tokens, at }: SchemaStatement, file: string, others: ReadonlySet<string>): void {
   const named = tokens.find(
-    (token, at) => isName(token) && tokens[at + 1]?.key === '.' && others.has(token.text.toLowerCase()),
+    (token, index) => isName(token) && tokens[index + 1]?.key === '.' && others.has(token.text.toLowerCase()),
   );
   if (!named) return;
   throw new Misuse(
-    `${file}:${line} has "${named.text}.", and the server has a database of that name. Nothing was run, since --schema must not touch it. Leave the prefix out, or use another alias.`,
+    `${file}:${positionOf(at).line} has "${named.text}.", and the server has a database of that name. Nothing was run, since --schema must not touch it. Leave the prefix out, or use another alias.`,
   );
 }
