@@ -56,8 +56,14 @@ export function tables(results) {
   const growth = results
     .filter((result) => result.growth)
     .map((result) => {
-      const { wall, bytes, peerWall } = result.growth;
-      return [fullTitle(result), times(wall), times(bytes), `${result.contenders[1]}: ${times(peerWall)}`];
+      const { wall, withoutGc, bytes, peerWall } = result.growth;
+      return [
+        fullTitle(result),
+        times(wall),
+        times(withoutGc),
+        times(bytes),
+        `${result.contenders[1]}: ${times(peerWall)}`,
+      ];
     });
   return {
     mariadb: onServer('MariaDB'),
@@ -67,7 +73,10 @@ export function tables(results) {
       head,
       inTable('others').map((result) => [result.title, ...againstFastest(result).cells]),
     ),
-    growth: table(['Workload at ten times the size', 'Time', 'Memory allocated', 'Time of its peer'], growth),
+    growth: table(
+      ['Workload at ten times the size', 'Time', 'Less GC pauses', 'Allocated', 'Time of its peer'],
+      growth,
+    ),
   };
 }
 

@@ -101,7 +101,7 @@ async function growthOf(workload) {
     for (let round = 0; round < (workload.times === 1 ? 4 : 8); round++)
       pairs.push([await measure(contender, workload, true), await measure(contender, large, true)]);
     const of = (key) => median(pairs.slice(1).map(([small, big]) => big[key] / small[key]));
-    return { wall: of('wall'), bytes: of('bytes') };
+    return { wall: of('wall'), withoutGc: of('withoutGc'), bytes: of('bytes') };
   };
   return { ...(await growth(name)), peerWall: (await growth(peer)).wall };
 }

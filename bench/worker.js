@@ -65,15 +65,15 @@ process.on('message', async ({ operation, size, times, countBytes }) => {
   const [heap, cpu, started] = [process.memoryUsage().heapUsed, process.cpuUsage(), performance.now()];
   const result = await loop(times);
   const [wall, { user, system }] = [performance.now() - started, process.cpuUsage(cpu)];
-  const freed = profiler
-    ?.stop()
-    .statistics.reduce(
-      (sum, { beforeGC, afterGC }) => sum + beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
-      0,
-    );
+  const collections = profiler?.stop().statistics ?? [];
+  const sumOf = (measure) => collections.reduce((sum, collection) => sum + measure(collection), 0);
+  const freed = sumOf(
+    ({ beforeGC, afterGC }) => beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
+  );
   const bytes = (process.memoryUsage().heapUsed - heap + freed) / times;
   process.send({
     wall: wall / times,
+    withoutGc: (wall - sumOf(({ cost }) => cost / 1000)) / times,
     cpu: (user + system) / 1000 / times,
     bytes,
     digest: createHash('sha1')
