@@ -1,9 +1,9 @@
-import type { Database } from 'better-sqlite3';
 import { quoteName } from '../../sql/dialect';
 import { SQLITE_UNLISTED_FUNCTIONS } from '../../sql/function-names';
 import { BuiltInFunctions } from '../../sql/functions';
 import { defaultSyntax, type Syntax } from '../../sql/syntax';
 import { splitTableName } from '../table-name';
+import { selectRows, type SqliteDatabase } from './database';
 
 const DETERMINISTIC = 0x800;
 
@@ -12,16 +12,17 @@ const FUNCTIONS = `
   select name, min(flags & ${DETERMINISTIC} or type <> 's' or name in ('match', 'bm25', 'highlight', 'snippet'))
   from pragma_function_list group by name`;
 
-export function readSqliteSyntax(database: Database): Syntax {
-  const rows = database.prepare<[], [string, bigint]>(FUNCTIONS).raw(true).all();
+export function readSqliteSyntax(database: SqliteDatabase): Syntax {
+  const rows = selectRows<[string, bigint]>(database, FUNCTIONS);
   const pure = rows.filter(([, isPure]) => isPure).map(([name]) => name);
   const all = rows.map(([name]) => name);
   return { ...defaultSyntax('sqlite'), functions: new BuiltInFunctions([...pure, ...SQLITE_UNLISTED_FUNCTIONS], all) };
 }
 
-export function sqliteInsertsPlainly(database: Database, table: string): boolean {
+export function sqliteInsertsPlainly(database: SqliteDatabase, table: string): boolean {
   const { schema, name } = splitTableName(table, 'sqlite');
-  const column = (sql: string, ...values: unknown[]): unknown[] => database.prepare(sql).pluck().all(values);
+  const column = (sql: string, ...values: unknown[]): unknown[] =>
+    selectRows(database, sql, ...values).map(([first]) => first);
   const [place, rival] = column(
     "select schema from pragma_table_list(?) where type = 'table' and coalesce(schema = ? collate nocase, true)",
     name,

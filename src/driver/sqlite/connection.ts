@@ -1,5 +1,4 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Database, Statement } from 'better-sqlite3';
 import { LRUCache } from 'lru-cache';
 import type { SqlText } from '../../sql/sql-text';
 import type { Syntax } from '../../sql/syntax';
@@ -22,14 +21,15 @@ import { splitTableName } from '../table-name';
 import { dependOnTargets, type TargetTypes, UnboundValue } from '../target-types';
 import { readSqliteSyntax, sqliteInsertsPlainly } from './catalog';
 import { columnOf } from './columns';
+import { selectRows, type SqliteDatabase, type SqliteStatement } from './database';
 
 interface Prepared {
-  readonly statement: Statement<unknown[], Row>;
+  readonly statement: SqliteStatement;
   columns: readonly Column[] | undefined;
 }
 
 const NO_SETS: readonly ResultSet[] = [];
-const columnsOf = (statement: Prepared['statement']): Column[] =>
+const columnsOf = (statement: SqliteStatement): Column[] =>
   statement.columns().map(({ name, type }) => columnOf(name, type));
 
 export class SqliteConnection implements Connection {
@@ -43,12 +43,10 @@ export class SqliteConnection implements Connection {
   private queryOnly = false;
 
   constructor(
-    private readonly database: Database,
+    private readonly database: SqliteDatabase,
     private readonly host: { readonly zone: Zone; readonly targetTypes: TargetTypes<TargetColumns> },
     private readonly onClose?: () => void,
-  ) {
-    database.defaultSafeIntegers(true);
-  }
+  ) {}
 
   get broken(): boolean {
     return !this.database.open;
@@ -80,7 +78,7 @@ export class SqliteConnection implements Connection {
   }
 
   private prepare(sql: string): Prepared {
-    const statement = this.database.prepare<unknown[], Row>(sql);
+    const statement = this.database.prepare(sql);
     return { statement, columns: statement.reader ? columnsOf(statement.raw(true)) : undefined };
   }
 
@@ -161,10 +159,7 @@ export class SqliteConnection implements Connection {
   async tableColumns(table: string): Promise<TableColumn[]> {
     const { schema, name } = splitTableName(table, 'sqlite');
     const sql = 'select name, type, "notnull", dflt_value, pk, hidden from pragma_table_xinfo(?, ?) where hidden <> 1';
-    const rows = this.database
-      .prepare<unknown[], [string, string, bigint, string | null, bigint, bigint]>(sql)
-      .raw(true)
-      .all(name, schema);
+    const rows = selectRows<[string, string, bigint, string | null, bigint, bigint]>(this.database, sql, name, schema);
     const keyColumns = rows.filter((row) => row[4] > 0).length;
     return rows.map(([column, type, notNull, fallback, key, hidden]) => ({
       ...columnOf(column, type),
@@ -205,7 +200,7 @@ export class SqliteConnection implements Connection {
   }
 
   private setQueryOnly(queryOnly: boolean): void {
-    if (queryOnly !== this.queryOnly) this.database.pragma(`query_only = ${(this.queryOnly = queryOnly)}`);
+    if (queryOnly !== this.queryOnly) this.database.exec(`pragma query_only = ${(this.queryOnly = queryOnly)}`);
   }
 
   async transactionAfterError(): Promise<'usable' | 'gone'> {

@@ -1,10 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { resolve } from 'node:path';
-import type Sqlite from 'better-sqlite3';
 import type { SqlText } from '../../sql/sql-text';
-import type { ErrorCode } from '../../support/errors';
-import { missingPeer } from '../../support/optional';
 import type { Bound } from '../../values/column';
 import type { Zone } from '../../values/zone';
 import type { Destination } from '../addresses/destination';
@@ -12,25 +9,10 @@ import { IN_MEMORY } from '../addresses/sqlite-parameters';
 import type { Connection, Diagnosis, Driver, DriverOptions, Outcome, Target } from '../driver';
 import type { TargetColumns } from '../probe';
 import { TargetTypes } from '../target-types';
+import { chooseBackend, type OpenDatabase } from './backend';
 import { SqliteConnection } from './connection';
+import { errorCodeOf } from './error-codes';
 import { violationOf } from './violations';
-
-const CODES: readonly [RegExp, ErrorCode][] = [
-  [/^SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY|ROWID)/, 'UNIQUE_VIOLATION'],
-  [/^SQLITE_CONSTRAINT\w* FOREIGN KEY/, 'FOREIGN_KEY_VIOLATION'],
-  [/^SQLITE_CONSTRAINT_NOTNULL/, 'NOT_NULL_VIOLATION'],
-  [/^SQLITE_CONSTRAINT_CHECK/, 'CHECK_VIOLATION'],
-  [/^SQLITE_BUSY_SNAPSHOT/, 'SERIALIZATION_FAILURE'],
-  [/^SQLITE_BUSY/, 'TIMEOUT'],
-];
-
-function loadSqlite(): typeof Sqlite {
-  try {
-    return require('better-sqlite3') as typeof Sqlite;
-  } catch (error) {
-    throw missingPeer('better-sqlite3', 'SQLite', error);
-  }
-}
 
 export class SqliteDriver implements Driver {
   readonly dialect = 'sqlite';
@@ -41,7 +23,7 @@ export class SqliteDriver implements Driver {
   readonly targetTypes = new TargetTypes<TargetColumns>();
   readonly identitySql: string;
   readonly target: Target & { database: string };
-  private readonly Database = loadSqlite();
+  private readonly openDatabase: OpenDatabase;
   private readonly options: DriverOptions;
   private writer: SqliteConnection | undefined;
   private reader: SqliteConnection | undefined;
@@ -52,17 +34,18 @@ export class SqliteDriver implements Driver {
   ) {
     const { database = IN_MEMORY, ...options } = destination.options as DriverOptions & Target;
     this.options = options;
+    this.openDatabase = chooseBackend(options);
     this.target = { database: database === IN_MEMORY ? database : resolve(database) };
     const identity = database === IN_MEMORY ? randomUUID() : `${hostname()} ${this.target.database}`;
     this.identitySql = `select '${identity.replaceAll("'", "''")}'`;
   }
 
   async connect(): Promise<Connection> {
-    const database = new this.Database(this.target.database, this.options);
+    const database = this.openDatabase(this.target.database, this.options);
     try {
-      database.pragma('foreign_keys = on');
+      database.exec('pragma foreign_keys = on');
       // Opening reads nothing, so this is what finds a file that is no database.
-      database.pragma('schema_version');
+      database.exec('pragma schema_version');
     } catch (error) {
       database.close();
       throw error;
@@ -74,7 +57,7 @@ export class SqliteDriver implements Driver {
     if (!this.writer?.inTransaction || this.target.database === IN_MEMORY) return undefined;
     try {
       this.reader ??= new SqliteConnection(
-        new this.Database(this.target.database, { ...this.options, readonly: true, timeout: 0 }),
+        this.openDatabase(this.target.database, { ...this.options, readonly: true, timeout: 0 }),
         this,
       );
       return this.reader.executeNow(text, values);
@@ -85,9 +68,9 @@ export class SqliteDriver implements Driver {
   }
 
   diagnose(error: unknown): Diagnosis {
-    const { code, message } = error as { code?: string; message?: string };
+    const { message } = error as { message?: string };
     return {
-      code: CODES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1] ?? 'DATABASE_ERROR',
+      code: errorCodeOf(error),
       violation: violationOf(message ?? ''),
     };
   }
