@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import { join } from 'node:path';
 import {
   Body,
   ConflictException,
@@ -8,21 +9,18 @@ import {
   Injectable,
   Module,
   NotFoundException,
-  type OnApplicationShutdown,
+  type OnModuleInit,
   Param,
   ParseIntPipe,
   Post,
-  type Provider,
 } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { SessionFactory } from 'tybatis';
 import { Mapper, SelectMany, Transactional } from 'tybatis/decorators';
+import { InjectMapper, InjectSessionFactory, TybatisModule } from 'tybatis/nest';
 import { FruitsMapper } from '../shop/mappers.generated';
-import { type NewOrder, openShop, OutOfStock, placeOrder } from '../shop/shop';
-
-const DATABASE = Symbol('database');
-const FRUITS = Symbol('fruits');
+import { type NewOrder, OutOfStock, placeOrder } from '../shop/shop';
 
 @Mapper('customers')
 class Customers {
@@ -32,7 +30,7 @@ class Customers {
 
 @Injectable()
 class Orders {
-  constructor(@Inject(DATABASE) private readonly database: SessionFactory) {}
+  constructor(@InjectSessionFactory() private readonly database: SessionFactory) {}
 
   @Transactional({ retries: 3 })
   place(order: NewOrder): Promise<number> {
@@ -43,8 +41,8 @@ class Orders {
 @Controller()
 class ShopController {
   constructor(
-    @Inject(FRUITS) private readonly fruits: FruitsMapper,
-    @Inject(Customers) private readonly customers: Customers,
+    @InjectMapper(FruitsMapper) private readonly fruits: FruitsMapper,
+    @InjectMapper(Customers) private readonly customers: Customers,
     @Inject(Orders) private readonly orders: Orders,
   ) {}
 
@@ -68,18 +66,22 @@ class ShopController {
   }
 }
 
-const mappers: Provider[] = [
-  { provide: DATABASE, useFactory: () => openShop() },
-  { provide: FRUITS, inject: [DATABASE], useFactory: (database: SessionFactory) => database.getMapper(FruitsMapper) },
-  { provide: Customers, inject: [DATABASE], useFactory: (database: SessionFactory) => database.getMapper(Customers) },
-];
+@Module({
+  imports: [
+    TybatisModule.forRoot({
+      url: process.env.DATABASE_URL || 'sqlite::memory:',
+      mappers: join(__dirname, '../../mapper'),
+    }),
+    TybatisModule.forFeature([FruitsMapper, Customers]),
+  ],
+  controllers: [ShopController],
+  providers: [Orders],
+})
+class ShopModule implements OnModuleInit {
+  constructor(@InjectSessionFactory() private readonly database: SessionFactory) {}
 
-@Module({ controllers: [ShopController], providers: [...mappers, Orders] })
-class ShopModule implements OnApplicationShutdown {
-  constructor(@Inject(DATABASE) private readonly database: SessionFactory) {}
-
-  onApplicationShutdown(): Promise<void> {
-    return this.database.close();
+  async onModuleInit(): Promise<void> {
+    await this.database.update('schema.create');
   }
 }
 
