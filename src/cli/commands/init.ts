@@ -1,10 +1,12 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseAddress } from '../../driver/address';
-import { manifest } from '../manifest';
+import { findNodeSqlite } from '../../driver/sqlite/node-api';
 import { writeNewFiles } from '../new-files';
-import { Misuse, print } from '../terminal';
+import { print } from '../terminal';
 import type { CommonFlags } from '../workspace';
+import { envLineFor, writeEnv } from './init-env';
+import { copyPackage, knownSource, readManifest } from './init-source';
 
 export interface InitFlags extends CommonFlags {
   readonly force?: boolean;
@@ -27,13 +29,24 @@ const MAPPER = `<?xml version="1.0" encoding="UTF-8"?>
 </mapper>
 `;
 
-const MAIN = `import { randomUUID } from 'node:crypto';
+const LOAD_ENV = "if (existsSync('.env')) process.loadEnvFile();";
+
+const CONFIG = `import { existsSync } from 'node:fs';
+
+${LOAD_ENV}
+
+export default { url: process.env.DATABASE_URL };
+`;
+
+const mainFor = (url: string): string => `import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { createSessionFactory } from 'tybatis';
 import { NotesMapper } from './mappers.generated.js';
 
 async function main(): Promise<void> {
+  ${LOAD_ENV}
   const factory = await createSessionFactory({
-    url: process.env.DATABASE_URL || 'sqlite::memory:',
+    url: ${url},
     mappers: 'mapper',
     settings: { strict: true },
   });
@@ -61,20 +74,38 @@ const TSCONFIG = {
   },
   include: ['src'],
 };
-const GENERATE = 'tybatis generate mapper --schema schema.sql --out src/mappers.generated.ts';
+
+/** A server is asked about its own table, which has to be made first. For SQLite, the schema file is enough. */
+function scriptsFor(isServer: boolean): Record<'start' | 'check' | 'generate', string> {
+  const database = isServer ? '--config tybatis.config.mjs' : '--schema schema.sql';
+  const generate = `tybatis generate mapper ${database} --out src/mappers.generated.ts`;
+  const createTable = isServer ? `tybatis run notes.createTable --commit ${database} && ` : '';
+  return {
+    start: `${createTable}${generate} && tsx src/main.ts`,
+    check: `tybatis check mapper ${database} --set strict=true`,
+    generate,
+  };
+}
 
 export function init(folder: string | undefined, { url, force }: InitFlags): number {
   const at = (path: string): string => join(folder ?? '.', path);
-  const needsPg = url !== undefined && parseAddress(url).dialect === 'postgresql';
+  const dialect = url === undefined ? 'sqlite' : parseAddress(url).dialect;
+  const isServer = dialect !== 'sqlite';
+  const scripts = scriptsFor(isServer);
+  const envLine = url === undefined ? undefined : envLineFor(folder ?? '.', url, force);
   const own = readManifest(at('package.json'));
-  const source = ownSource(folder ?? '.');
+  const source = knownSource(folder ?? '.');
   const files = new Map([
     [at('mapper/notes.xml'), MAPPER],
-    [at('schema.sql'), `${TABLE};\n`],
-    [at('src/main.ts'), MAIN],
+    isServer ? [at('tybatis.config.mjs'), CONFIG] : [at('schema.sql'), `${TABLE};\n`],
+    [
+      at('src/main.ts'),
+      mainFor(envLine ? 'process.env.DATABASE_URL' : "process.env.DATABASE_URL || 'sqlite::memory:'"),
+    ],
   ]);
   if (!existsSync(at('tsconfig.json'))) files.set(at('tsconfig.json'), `${JSON.stringify(TSCONFIG, null, 2)}\n`);
   writeNewFiles(files, force);
+  if (envLine) writeEnv(folder ?? '.', envLine);
 
   // What the project already has wins.
   const has = (name: string): boolean => Object.hasOwn({ ...own.dependencies, ...own.devDependencies }, name);
@@ -83,18 +114,13 @@ export function init(folder: string | undefined, { url, force }: InitFlags): num
   const merged = {
     private: true,
     ...own,
-    scripts: {
-      start: `${GENERATE} && tsx src/main.ts`,
-      check: 'tybatis check mapper --schema schema.sql --set strict=true',
-      generate: GENERATE,
-      ...own.scripts,
-    },
+    scripts: { ...scripts, ...own.scripts },
     dependencies: {
       ...own.dependencies,
       ...missing({
-        tybatis: source,
-        'better-sqlite3': '^12.11.1',
-        ...(needsPg && { pg: '^8.23.1' }),
+        ...(!has('tybatis') && { tybatis: source ?? copyPackage(folder ?? '.') }),
+        ...(!isServer && !findNodeSqlite() && { 'better-sqlite3': '^12.11.1' }),
+        ...(dialect === 'postgresql' && { pg: '^8.23.1' }),
       }),
     },
     devDependencies: {
@@ -103,26 +129,12 @@ export function init(folder: string | undefined, { url, force }: InitFlags): num
     },
   };
   writeFileSync(at('package.json'), `${JSON.stringify(merged, null, 2)}\n`);
-  const start = own.scripts?.start ? `npx ${GENERATE} && npx tsx src/main.ts` : 'npm start';
+  const start = own.scripts?.start ? `npx ${scripts.start.replaceAll('&& ', '&& npx ')}` : 'npm start';
+  const database = envLine
+    ? 'the database in .env, unless DATABASE_URL is set'
+    : 'SQLite, or on the database in DATABASE_URL';
   print(
-    `Added what was missing to ${at('package.json')}.\n\nNext: ${folder ? `cd ${folder} && ` : ''}npm install && ${start}\nIt runs on SQLite, or on the database in DATABASE_URL.`,
+    `Added what was missing to ${at('package.json')}.\n\nNext: ${folder ? `cd ${folder} && ` : ''}npm install && ${start}\nIt runs on ${database}.`,
   );
   return 0;
-}
-
-/** The new project gets tybatis from where the current one did, which may be a tarball or a git URL. */
-function ownSource(folder: string): string {
-  const { dependencies, devDependencies } = readManifest('package.json');
-  const source = dependencies?.tybatis ?? devDependencies?.tybatis ?? `^${manifest.version}`;
-  return source.replace(/(?<=^file:).*/, (path) => relative(folder, path).replaceAll('\\', '/'));
-}
-
-function readManifest(
-  path: string,
-): Partial<Record<'scripts' | 'dependencies' | 'devDependencies', Record<string, string>>> {
-  try {
-    return existsSync(path) ? (JSON.parse(readFileSync(path, 'utf8').replace(/^\ufeff/, '')) as object) : {};
-  } catch {
-    throw new Misuse(`${path} is not valid JSON.`);
-  }
 }
