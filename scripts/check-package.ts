@@ -23,6 +23,7 @@ const FILES = {
     import { createSessionFactory, TybatisError } from 'tybatis';
     import { Mapper } from 'tybatis/decorators';
     import { Entity } from 'tybatis/entity';
+    import { TybatisModule } from 'tybatis/nest';
     import { enableTracing } from 'tybatis/otel';
     import { redisStore } from 'tybatis/redis';
     if (createRequire(import.meta.url)('tybatis').TybatisError !== TybatisError) throw new Error('There are two copies.');
@@ -33,8 +34,37 @@ const FILES = {
     manager.loadXml(xml, 'm.xml');
     ${use('manager')}`,
   'typed.ts': `import { createSessionFactory } from 'tybatis';\nexport * from 'tybatis/decorators';\nexport * from 'tybatis/entity';\nexport * from 'tybatis/redis';\nexport * from 'tybatis/testing';\n${use("'mapper'")}`,
-  'missing.cjs': `for (const url of ['postgres://127.0.0.1/x', 'sqlite::memory:']) require('tybatis').createSessionFactory({ url }).catch((error) => console.log(error.message));`,
+  'missing.cjs': `process.env.TYBATIS_SQLITE = 'better-sqlite3';
+    for (const url of ['postgres://127.0.0.1/x', 'sqlite::memory:']) require('tybatis').createSessionFactory({ url }).catch((error) => console.log(error.message));`,
 };
+
+/** With no better-sqlite3 in the folder, it runs on node:sqlite. */
+function tryReadmeSample(folder) {
+  const sample = join(folder, 'sample');
+  mkdirSync(join(sample, 'mapper'), { recursive: true });
+  writeFileSync(join(sample, 'package.json'), '{ "type": "module" }');
+  const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
+  for (const [, code, name] of readme.matchAll(/```(?:ts|xml)\n((?:\/\/|<!--) (\S+)[^]*?)```/g))
+    writeFileSync(join(sample, name), code);
+  for (const runtime of ['node', 'bun']) {
+    const output = execFileSync(join(ROOT, '.ci/runtimes/node_modules/.bin', runtime), ['main.ts'], {
+      cwd: sample,
+      encoding: 'utf8',
+    });
+    assert.match(output, /id: 1,\s+name: .Pear.,\s+price: 80/);
+  }
+  console.log("The README's sample runs on Node 24 and on Bun.");
+}
+
+/** The folder's tybatis writes the project, and the project is then installed and run as its message says. */
+function tryInit(folder, { installedIn, url }) {
+  const options = { cwd: folder, env: { ...process.env, DATABASE_URL: undefined }, encoding: 'utf8' } as const;
+  mkdirSync(folder);
+  execFileSync(join(installedIn, 'node_modules/.bin/tybatis'), ['init', '--url', url], options);
+  execFileSync('npm', ['install', '--no-audit'], options);
+  assert.match(execFileSync('npm', ['start'], options), /Hello from tybatis/);
+  console.log('The project that init writes installs and runs.');
+}
 
 function tryInstall(folder, source, url) {
   const run = (command, ...args) =>
@@ -49,7 +79,9 @@ function tryInstall(folder, source, url) {
   run('npm', 'install', source);
 
   assert.deepEqual(
-    ['pg', 'better-sqlite3', 'ioredis', 'typescript'].filter((name) => existsSync(join(folder, 'node_modules', name))),
+    ['pg', 'better-sqlite3', 'ioredis', 'typescript', '@nestjs'].filter((name) =>
+      existsSync(join(folder, 'node_modules', name)),
+    ),
     [],
   );
   assert.deepEqual([run('node', 'common.cjs'), run('node', 'module.mjs')], ['42\n', '42\n']);
@@ -72,16 +104,27 @@ function tryInstall(folder, source, url) {
     'typed.ts',
   );
 
-  buildSync({
-    absWorkingDir: folder,
-    entryPoints: ['bundled.js'],
-    bundle: true,
-    platform: 'node',
-    loader: { '.xml': 'text' },
-    outfile: 'bundle.cjs',
-  });
+  if (!source.startsWith('git')) {
+    tryReadmeSample(folder);
+    tryInit(`${folder}-init`, { installedIn: folder, url });
+  }
+
+  for (const [format, outfile] of [
+    ['cjs', 'bundle.cjs'],
+    ['esm', 'bundle.mjs'],
+  ] as const) {
+    buildSync({
+      absWorkingDir: folder,
+      entryPoints: ['bundled.js'],
+      bundle: true,
+      platform: 'node',
+      loader: { '.xml': 'text' },
+      format,
+      outfile,
+    });
+  }
   for (const name of ['node_modules', 'mapper']) rmSync(join(folder, name), { recursive: true });
-  assert.equal(run('node', 'bundle.cjs'), '42\n');
+  assert.deepEqual([run('node', 'bundle.cjs'), run('node', 'bundle.mjs')], ['42\n', '42\n']);
   console.log(`The package works from ${source.startsWith('git') ? 'a git URL' : 'its tarball'}.`);
 }
 
@@ -97,6 +140,7 @@ function tryOldestRedis(folder, tarball) {
 }
 
 async function main() {
+  execFileSync(join(ROOT, '.ci/install-runtimes'), { stdio: 'inherit' });
   const folder = mkdtempSync(join(tmpdir(), 'tybatis-package-'));
   const server = await startMariadb();
   try {

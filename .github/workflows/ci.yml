@@ -21,3 +21,13 @@ jobs:
         with: { node-version: 22 }
       - run: docker compose up --wait mysql postgres
       - run: npm ci && npm test
+  node-24:
+    runs-on: ubuntu-latest
+    container: node:24-bookworm
+    env:
+      TYBATIS_SQLITE: node:sqlite
+      TEST_REQUIRE_ALL: 1
+    steps:
+      - uses: actions/checkout@v4
+      - run: apt-get update && apt-get install --yes --no-install-recommends mariadb-server postgresql redis-server pgbouncer
+      - run: npm ci && npm test

@@ -10,6 +10,8 @@ export { sleep };
 export const ROOT = resolve(__dirname, '../..');
 
 const SERVERS = { mysql: process.env.TEST_MYSQL_URL, postgresql: process.env.TEST_POSTGRES_URL, sqlite: 'embedded' };
+const CHOSEN = process.env.TEST_DATABASES ? process.env.TEST_DATABASES.split(',') : Object.keys(SERVERS);
+if (!CHOSEN.every((name) => name in SERVERS)) throw new Error(`TEST_DATABASES takes some of ${Object.keys(SERVERS)}.`);
 const TYPES = {
   mysql: { SERIAL: 'int auto_increment primary key', DATETIME: 'datetime(3)', BYTES: 'blob' },
   postgresql: { SERIAL: 'serial primary key', DATETIME: 'timestamp(3)', BYTES: 'bytea' },
@@ -61,7 +63,7 @@ export async function factoryOn(url, bodies, options = {}) {
 /** Runs a suite on each database, in a database of its own. */
 export function eachDatabase(title, suite, only = Object.keys(SERVERS)) {
   for (const name of only) {
-    (SERVERS[name] ? describe : describe.skip)(`${title} on ${name}`, () => {
+    (SERVERS[name] && CHOSEN.includes(name) ? describe : describe.skip)(`${title} on ${name}`, () => {
       let own;
       let admin;
       const db = {
