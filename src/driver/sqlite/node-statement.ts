@@ -82,12 +82,26 @@ export class NodeStatement implements SqliteStatement {
   /** node:sqlite binds NULL to a stray `?` or `:name`, and does not count placeholders. The expanded SQL shows them. */
   #checkValueCount({ length }: unknown[]): void {
     if (length === this.#checkedValueCount) return;
-    const statement = this.#statement;
-    // This binds, and runs nothing.
-    statement.iterate(...new Array<number>(length).fill(0)).return?.();
-    if (countNulls(statement.expandedSQL) > countNulls(statement.sourceSQL)) {
-      throw new RangeError('Too few parameter values were provided');
+    this.#bindZeros(length);
+    if (countNulls(this.#statement.expandedSQL) > countNulls(this.#statement.sourceSQL)) {
+      throw new RangeError(
+        this.#takesMoreThan(length) ? 'Too few parameter values were provided' : 'Missing named parameters',
+      );
     }
     this.#checkedValueCount = length;
+  }
+
+  #takesMoreThan(count: number): boolean {
+    try {
+      this.#bindZeros(count + 1);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  /** Nothing runs until an iterator is asked for a row. */
+  #bindZeros(count: number): void {
+    this.#statement.iterate(...new Array<number>(count).fill(0)).return?.();
   }
 }
