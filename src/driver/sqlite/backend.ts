@@ -12,9 +12,7 @@ export type OpenDatabase = (path: string, options: DriverOptions) => SqliteDatab
 const NODE_ADVICE = 'use Node 22.16, 24 or later, whose own node:sqlite has all that tybatis needs';
 const ONLY_BETTER_SQLITE = ['verbose', 'nativeBinding'];
 
-function betterSqlite(): OpenDatabase {
-  // A native module does not work from inside a bundle.
-  const Database = (requireBesideBundle?.('better-sqlite3') ?? require('better-sqlite3')) as typeof BetterSqlite;
+function betterSqlite(Database: typeof BetterSqlite): OpenDatabase {
   return (path, options) => new Database(path, options).defaultSafeIntegers(true) as SqliteDatabase;
 }
 
@@ -46,7 +44,8 @@ export function chooseBackend(options: DriverOptions): OpenDatabase {
     throw new TybatisError('INVALID_OPTION', `TYBATIS_SQLITE is "${wanted}". Use "better-sqlite3" or "node:sqlite".`);
   }
   try {
-    return betterSqlite();
+    // A native module does not work from inside a bundle.
+    return betterSqlite((requireBesideBundle?.('better-sqlite3') ?? require('better-sqlite3')) as typeof BetterSqlite);
   } catch (error) {
     const mayFallBack = !wanted && isAbsent('better-sqlite3', error);
     const open = mayFallBack ? nodeSqlite(options) : undefined;
