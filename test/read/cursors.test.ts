@@ -67,13 +67,15 @@ eachDatabase('cursors', (db) => {
     await expectFailure(cursor.next(), 'CLOSED');
   });
 
-  test('2 million rows stay under 150 MB', async () => {
+  // Later Nodes let more garbage pile up. On all of them, the heap is too small to keep the rows.
+  const limit = process.versions.node.startsWith('20.') ? 150 : 300;
+  test(`2 million rows stay under ${limit} MB`, async () => {
     const xml = `<select id="q" resultType="map">select d0.n + t.n as n, 'a row with some text in it' as label, d1.n as other from ${digits(6)}, (select 0 as n union all select 1) t</select>`;
     const body = `let rows = 0;
       for await (const row of factory.selectCursor('q')) if (rows++ === 10) await new Promise((resolve) => setTimeout(resolve, 500));
       return [rows, process.resourceUsage().maxRSS / 1024];`;
-    const { result } = await inProcess({ url: db.url }, xml, body);
+    const { result } = await inProcess({ url: db.url }, xml, body, { flags: ['--max-old-space-size=64'] });
     expect(result[0]).toBe(2_000_000);
-    expect(result[1]).toBeLessThan(150);
+    expect(result[1]).toBeLessThan(limit);
   }, 120_000);
 });
