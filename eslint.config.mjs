@@ -25,6 +25,7 @@ const LAYERS = [
   'decorators',
   'entity',
   'testing',
+  'nest',
   'example',
   'import',
   'analysis',
@@ -38,6 +39,8 @@ const OWNERS = {
   pg: 'driver',
   'better-sqlite3': 'driver',
   ioredis: 'cache',
+  '@nestjs/common': 'nest',
+  '@nestjs/core': 'nest',
   commander: 'cli',
   'web-tree-sitter': 'import',
   yaml: 'import',
@@ -79,7 +82,7 @@ export default typescript.config(
         'error',
         {
           allow: [
-            '^(pg|better-sqlite3|ioredis|smol-toml|typescript|jiti|@guanmingchiu/sqlparser-ts|@opentelemetry/api)$',
+            '^(pg|better-sqlite3|ioredis|smol-toml|typescript|jiti|@guanmingchiu/sqlparser-ts|@opentelemetry/api|@nestjs/(common|core)|node:module)$',
           ],
         },
       ],

@@ -1,3 +1,4 @@
+import './support/esm-bundle';
 export type { CacheOptions } from './cache/session-cache';
 export type { CacheStore } from './cache/store';
 export { createSessionFactory } from './config/create-factory';

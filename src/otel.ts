@@ -1,3 +1,4 @@
+import './support/esm-bundle';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type * as Otel from '@opentelemetry/api';
 import { STATEMENT_CHANNEL, type StatementEvent } from './engine/observer';

@@ -1,1 +1,2 @@
+import './support/esm-bundle';
 export { redisStore, type RedisStoreOptions } from './cache/redis-store';

@@ -1,3 +1,4 @@
+import '../support/esm-bundle';
 import type { Page } from '../read/page-request';
 import type { Slice } from '../read/slice-request';
 import { contributors } from '../session/library';

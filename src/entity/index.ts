@@ -1,3 +1,4 @@
+import '../support/esm-bundle';
 import type { AnyClassDecorator, MemberDecorator } from '../decorators/members';
 import { contributors } from '../session/library';
 import { TybatisError } from '../support/errors';

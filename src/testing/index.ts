@@ -1,3 +1,4 @@
+import '../support/esm-bundle';
 import type { Engine } from '../engine/engine';
 import type { SessionFactory } from '../session/api';
 import { Factory } from '../session/factory';
