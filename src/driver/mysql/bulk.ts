@@ -99,7 +99,7 @@ export function sendBulk(
   done: Callback,
 ): void {
   const command = Connection.createQuery(sql, undefined, done, native.config);
-  command.start = (_, connection) => {
+  const start: Command['start'] = (_, connection) => {
     const writeHeader = (sequenceId: number): void => {
       buffer.writeUIntLE(buffer.length - PACKET_HEADER, 0, 3);
       buffer[3] = sequenceId;
@@ -107,6 +107,8 @@ export function sendBulk(
     connection.writePacket({ buffer, length: () => buffer.length, writeHeader });
     return command.resultsetHeader;
   };
+  // Written straight into the property, the function would be in V8's old space, and keep the batch alive from there.
+  command.start = start;
   (native as unknown as Internals).addCommand(command);
 }
 

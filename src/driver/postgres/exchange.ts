@@ -55,10 +55,13 @@ export class Exchange implements Submittable, Reply {
     this.#request = props.request;
     this.text = props.sql;
     this.layout = props.layout;
-    this.callback = (error) => {
+    const callback = (error: unknown): void => {
       this.error ??= error;
       props.done(this);
     };
+    // V8 puts a function that is written straight into a property in its old space. From there, it would keep the
+    // rows alive through every minor collection.
+    this.callback = callback;
   }
 
   submit({ stream }: Connection): void {
@@ -116,10 +119,12 @@ export class Exchange implements Submittable, Reply {
 
   end(): void {
     const { callback } = this;
-    this.callback = () => {};
+    this.callback = doNothing;
     callback(this.error);
   }
 }
+
+function doNothing(): void {}
 
 function typesAt(buffer: Buffer, start: number): number[] {
   return Array.from({ length: buffer.readUInt16BE(start) }, (_, at) => buffer.readUInt32BE(start + 2 + 4 * at));
