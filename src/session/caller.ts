@@ -148,7 +148,7 @@ export abstract class Caller implements StatementRunner {
     if (!isObject(parameters) || !(Symbol.iterator in parameters)) {
       throw new TybatisError('INVALID_CALL', `batch takes a list of parameters, not ${describeKind(parameters)}.`);
     }
-    const items = prepareBatch(Array.from(parameters, (parameter) => ({ ...call, parameter })));
+    const items = prepareBatch(call, parameters);
     return await scope.run(() => runBatch(scope, items, { merge }), call);
   }
 

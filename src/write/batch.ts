@@ -19,11 +19,14 @@ const MOST_BYTES_IN_A_RUN = 1_000_000;
 const ROW_VERBS = words('insert update delete merge');
 
 /** Reads each item's parameter now, except where it may be waiting for an earlier item's key. */
-export function prepareBatch(items: readonly Call[]): readonly Call[] {
-  const prepared = items.map(prepareWrite);
-  const { generatedKeys, selectKey } = items[0]?.statement ?? {};
+export function prepareBatch({ catalog, statement, options }: Call, parameters: Iterable<unknown>): readonly Call[] {
+  const { generatedKeys, selectKey } = statement;
   const key = generatedKeys?.properties[0].split('.').at(-1) ?? selectKey?.properties[0];
-  return key === undefined ? prepared : prepared.map((call, at) => (waitsForKey(call, key) ? items[at] : call));
+  return [...parameters].map((parameter) => {
+    const item = { catalog, statement, parameter, options };
+    const prepared = prepareWrite(item);
+    return key !== undefined && waitsForKey(prepared, key) ? item : prepared;
+  });
 }
 
 /** As `#{parent.id}` does while it is null. */
