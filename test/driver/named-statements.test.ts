@@ -92,6 +92,19 @@ eachDatabase(
       },
     );
 
+    test('a first statement that is sent again is still inside its transaction, of the same isolation', async () => {
+      await thing();
+      const factory = await db.factory(XML, ONE_CONNECTION);
+      await factory.update('set', { x: 1 });
+      await db.run('alter table thing alter x type bigint');
+      const work = async () => {
+        await factory.update('set', { x: 2 ** 40 });
+        throw new Error(await factory.selectOne('any', 'show transaction_isolation'));
+      };
+      await expect(factory.transaction(work, { isolation: 'serializable' })).rejects.toThrow(/^serializable$/);
+      expect(await db.column('select x::int from thing')).toEqual([1]);
+    });
+
     test('a true error at the Bind is reported, and aborts the transaction as ever', async () => {
       await thing();
       const factory = await db.factory(XML, ONE_CONNECTION);

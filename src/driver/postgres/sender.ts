@@ -14,7 +14,7 @@ export interface Encoded {
   readonly hints: Hints;
 }
 
-/** A failed statement aborts its transaction. So one that may be outdated is bound inside a savepoint. */
+/** A failed Bind aborts its transaction. So unless that can simply begin again, a name is bound inside a savepoint. */
 const SET_GUARD = 'savepoint tybatis_bind';
 const RELEASE_GUARD = 'release savepoint tybatis_bind';
 const BACK_TO_GUARD = 'rollback to savepoint tybatis_bind';
@@ -125,7 +125,8 @@ export class Sender {
   }
 
   #runNamed({ name, layout }: NamedStatement, sql: string, encoded: Encoded): Promise<Reply> {
-    const isGuarded = this.inTransaction;
+    const begin = this.#putOffBegin;
+    const isGuarded = this.inTransaction && !begin;
     const request = this.#newRequest();
     if (isGuarded) request.command(SET_GUARD);
     const earlierBinds = request.binds;
@@ -136,17 +137,18 @@ export class Sender {
       // Nothing has run yet when the Bind fails, so it is safe to send the statement again.
       const failedAtBind = reply.error !== undefined && reply.binds === earlierBinds;
       if (!failedAtBind || !maySayOutdated(reply.error)) return succeeded(reply);
-      return this.#runAgain(sql, encoded, { isGuarded });
+      const repair = begin ? ['rollback', begin] : isGuarded ? [BACK_TO_GUARD, RELEASE_GUARD] : [];
+      return this.#runAgain(sql, encoded, repair);
     });
   }
 
-  async #runAgain(sql: string, encoded: Encoded, { isGuarded }: { isGuarded: boolean }): Promise<Reply> {
+  /** The commands of `repair` make the transaction usable again. */
+  async #runAgain(sql: string, encoded: Encoded, repair: readonly string[]): Promise<Reply> {
     this.#named.forget(sql);
-    if (isGuarded) {
+    if (repair.length > 0) {
       const request = this.#newRequest();
-      request.command(BACK_TO_GUARD);
-      request.command(RELEASE_GUARD);
-      succeeded(await this.#send(request, BACK_TO_GUARD));
+      for (const command of repair) request.command(command);
+      succeeded(await this.#send(request, repair[0]));
     }
     return await this.runUnnamed(sql, encoded);
   }
