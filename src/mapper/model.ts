@@ -1,5 +1,6 @@
 import { describePlace, type Place } from '../support/place';
 import type { Template } from '../template/template';
+import type { Properties } from '../values/declared-types';
 import type { TypeHints } from '../values/registry';
 import type { RETURNS, STATEMENT_KINDS } from './grammar';
 
@@ -90,6 +91,8 @@ export interface Statement {
   readonly returns: Returns | undefined;
   readonly mapKey: string | undefined;
   readonly params: readonly string[] | undefined;
+  /** What the statement takes, where `parameterTypes` or a declared `parameterType` tells it. */
+  readonly parameterTypes?: Properties;
   readonly generatedKeys: KeySpec | undefined;
   readonly selectKey: SelectKey | undefined;
   readonly timeoutMs: number | undefined;

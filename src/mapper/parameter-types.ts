@@ -22,6 +22,7 @@ export function withParameterTypes(statement: Statement, parameters: Properties,
   const nodes = new SlotTyper(parameters, registry).nodes(template.nodes, new Map());
   return {
     ...statement,
+    parameterTypes: parameters,
     template: new Template(nodes, template.options),
     selectKey: selectKey && { ...selectKey, statement: withParameterTypes(selectKey.statement, parameters, registry) },
   };

@@ -3,17 +3,21 @@ import { assign } from '../bind/targets';
 import type { TableColumn } from '../driver/driver';
 import { execute } from '../execute/execute';
 import { askDatabase, onConnection } from '../execute/send';
-import { readCell } from '../hydrate/creator';
+import { type Cell, readCell } from '../hydrate/creator';
 import { describeStatement, type KeySpec } from '../mapper/model';
+import { readingResult } from '../read/result-failure';
 import { quoteName } from '../sql/dialect';
 import type { InsertLayout } from '../sql/insert';
 import { sqlText } from '../sql/sql-text';
 import { MapperError } from '../support/errors';
+import { ensure } from '../support/kinds';
 import type { Channel } from '../transaction/channel';
-import type { Column, ResultSet } from '../values/column';
+import type { Column, ResultSet, Row } from '../values/column';
 import { bigintReader, narrowInteger } from '../values/decode';
+import { type DeclaredType, hintsOf } from '../values/property-type';
 import { columnsOfTable, keyColumnsOf, leavesAllNumbering, returnedKeyIndexes } from './key-columns';
 import { type KeyTargets, keyTargetsOf, lacksKey, rowsFollowTargets } from './key-targets';
+import { asDeclared } from './key-types';
 
 /** A write whose rows' keys are wanted. `query` differs from the call's own in a merged batch. */
 export interface KeyedWrite {
@@ -89,11 +93,18 @@ async function fromReturnedRows(
   const { affected, sets } = await execute(channel, call, query);
   const [set] = sets;
   if (set.rows.length !== targets.length) return { affected };
-  const cells = indexesIn(set).map((index) => {
+  const readers = indexesIn(set).map((index) => {
     const column = set.columns[index] as Column | undefined;
-    return column && { index, column, read: call.catalog.registry.readerFor(column, {}) };
+    const cells = new Map<DeclaredType | undefined, Cell>();
+    return (row: Row, type: DeclaredType | undefined): unknown => {
+      if (!column) return undefined;
+      const cellOfType = (): Cell => ({ index, column, read: call.catalog.registry.readerFor(column, hintsOf(type)) });
+      return readCell(ensure(cells, type, cellOfType), row);
+    };
   });
-  return { affected, keys: set.rows.map((row) => cells.map((cell) => cell && readCell(cell, row))) };
+  const keysOfRow = (row: Row, at: number): unknown[] =>
+    readers.map((read, property) => read(row, targets[at][property]?.type));
+  return { affected, keys: readingResult(call, () => set.rows.map(keysOfRow)) };
 }
 
 interface KeyColumns {
@@ -140,9 +151,10 @@ async function byInsertId(channel: Channel, write: KeyedWrite, { table, columns 
   const step = targets.length === 1 ? 0n : await stepOfSeries(channel, write, { table, first });
   if (step === undefined) return { affected };
   const read = serial?.kind === 'bigint' ? bigintReader(call.catalog.settings.bigint) : narrowInteger;
-  const keysOfRow = (row: number): unknown[] =>
-    columns.map((_, at) => (at === property ? read(first + BigInt(row) * step) : undefined));
-  return { affected, keys: targets.map((_, row) => keysOfRow(row)) };
+  const keyOfRow = (row: number): unknown =>
+    asDeclared(read(first + BigInt(row) * step), targets[row][property], call.catalog.registry);
+  const keysOfRow = (row: number): unknown[] => columns.map((_, at) => (at === property ? keyOfRow(row) : undefined));
+  return { affected, keys: readingResult(call, () => targets.map((_, row) => keysOfRow(row))) };
 }
 
 /** The distance between the ids of the rows just inserted, if they certainly are a series that starts at `first`. */

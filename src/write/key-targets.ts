@@ -1,20 +1,23 @@
 import type { BoundCall, Query } from '../bind/call';
-import { locate, type PropertyTarget, targetIn } from '../bind/targets';
+import { locate, targetIn } from '../bind/targets';
 import { Entry, MISSING, readMember } from '../expression/members';
 import type { KeySpec } from '../mapper/model';
 import { isScalar, listOf } from '../support/kinds';
 import { words } from '../support/words';
 import type { Slot } from '../template/nodes';
+import { isPrimitive } from '../values/property-type';
+import { type KeyTarget, withTypes } from './key-types';
 
 /** For each row that is written, where each of its keys goes. */
-export type KeyTargets = readonly (readonly (PropertyTarget | undefined)[])[];
+export type KeyTargets = readonly (readonly (KeyTarget | undefined)[])[];
 
 const LIST_NAMES = words('list collection array');
 
 export function keyTargetsOf(call: BoundCall, { properties }: KeySpec): KeyTargets {
   const byProperty = properties.map((property) => {
     const { holders, path } = holdersOf(call, property.split('.'));
-    return holders.map((holder) => targetIn(call, holder, path));
+    const targets = holders.map((holder) => targetIn(call, holder, path));
+    return withTypes(call, targets);
   });
   return byProperty[0].map((_, row) => byProperty.map((targets) => targets[row]));
 }
@@ -68,5 +71,5 @@ function indexIn({ path }: Slot): number {
 export function lacksKey([target]: KeyTargets[number]): boolean {
   if (!target) return false;
   const key = target.path.reduce<unknown>(readMember, target.holder);
-  return key === null || key === MISSING;
+  return key === null || key === MISSING || (key === 0 && isPrimitive(target.type));
 }

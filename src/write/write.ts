@@ -5,11 +5,13 @@ import { execute } from '../execute/execute';
 import { throughPlugins } from '../execute/plugins';
 import { describeStatement, type SelectKey } from '../mapper/model';
 import { callProcedure } from '../read/procedure';
+import { readingResult } from '../read/result-failure';
 import { TybatisError } from '../support/errors';
 import type { Channel } from '../transaction/channel';
 import type { Scope } from '../transaction/scope';
 import { writeWithKeys } from './generated-keys';
 import { keyTargetsOf } from './key-targets';
+import { asDeclared, withTypes } from './key-types';
 import { selectKeys } from './select-key';
 
 /** Reads the parameter now, before the caller can change it, unless a selectKey has yet to add to it. */
@@ -40,10 +42,17 @@ function boundNow(call: Call): BoundCall {
 }
 
 async function writeWithSelectKey(scope: Scope, call: Call, selectKey: SelectKey): Promise<number> {
-  const targets = selectKey.properties.map((property) => targetOf(call, property));
+  const properties = selectKey.properties.map((property) => targetOf(call, property));
+  const targets = withTypes(call, properties);
+  const { registry } = call.catalog;
+  // What a type handler has read is final.
+  const isHandled = typeof registry.conversionOf({ javaType: selectKey.statement.resultMaps[0].type }) === 'object';
   const assignKeys = async (): Promise<void> => {
     const keys = await selectKeys(scope, call, selectKey);
-    keys.forEach((key, at) => assign(targets[at], key));
+    const values = isHandled
+      ? keys
+      : readingResult(call, () => keys.map((key, at) => asDeclared(key, targets[at], registry)));
+    values.forEach((value, at) => assign(targets[at], value));
   };
   if (selectKey.before) await assignKeys();
   const bound = boundNow(call);

@@ -129,6 +129,58 @@ eachDatabase('declared property types', (db) => {
   });
 });
 
+eachDatabase('the declared type of a key', (db) => {
+  class Box {
+    id = null;
+    name = 'box';
+  }
+  const declared = {
+    types: { Box },
+    propertyTypes: { Box: { id: 'String' }, Load: { box: 'Box', boxes: 'List<Box>' } },
+  };
+  const insert = 'insert into box (name) values';
+  beforeEach(() => db.tables({ box: 'id SERIAL, name varchar(10)' }));
+
+  test('converts a generated key, by the class or by the statement', async () => {
+    const factory = await db.factory(
+      `<insert id="one" useGeneratedKeys="true" keyProperty="id">${insert} (#{name})</insert>
+       <insert id="typed" parameterType="Box" useGeneratedKeys="true" keyProperty="id">${insert} (#{name})</insert>
+       <insert id="inner" parameterType="Load" useGeneratedKeys="true" keyProperty="box.id">${insert} ('a')</insert>
+       <insert id="many" parameterType="Load" useGeneratedKeys="true" keyProperty="id">
+         ${insert} <foreach collection="boxes" item="box" separator=",">(#{box.name})</foreach>
+       </insert>`,
+      declared,
+    );
+    const boxes = [new Box(), ...Array.from({ length: 7 }, () => ({ name: 'plain' }))];
+    await factory.insert('m.one', boxes[0]);
+    await factory.insert('m.one', boxes[1]);
+    await factory.insert('m.typed', boxes[2]);
+    await factory.insert('m.inner', { box: boxes[3] });
+    await factory.insert('m.many', { boxes: boxes.slice(4, 6) });
+    await factory.batch('m.typed', boxes.slice(6));
+    expect(boxes.map(({ id }) => id)).toEqual(['1', 2, '3', '4', '5', '6', '7', '8']);
+  });
+
+  test('converts the value of a selectKey, and a Long follows the bigint setting', async () => {
+    const factory = await db.factory(
+      `<insert id="selected" parameterType="Box">
+         <selectKey keyProperty="id" resultType="int" order="AFTER">select max(id) from box</selectKey>
+         ${insert} ('a')
+       </insert>
+       <insert id="long" parameterType="Wide" useGeneratedKeys="true" keyProperty="id">${insert} ('b')</insert>`,
+      {
+        ...declared,
+        propertyTypes: { ...declared.propertyTypes, Wide: { id: 'Long' } },
+        settings: { bigint: 'bigint' },
+      },
+    );
+    const [box, wide] = [new Box(), {}];
+    await factory.insert('m.selected', box);
+    await factory.insert('m.long', wide);
+    expect([box.id, wide.id]).toEqual(['1', 2n]);
+  });
+});
+
 eachDatabase('the fields of a declared enum', (db) => {
   const xml =
     '<select id="big" resultType="int">select <if test="size.litres > 5">1 +</if> ${size.getLitres()}</select>';
