@@ -190,6 +190,40 @@ test('properties files give settings, and a secret variable comes from the envir
   expect(await evaluated(result, "factory.getMapper(data.Moods).stored('CROSS')", { AESKEY: 'k' })).toBe('1k');
 });
 
+test('profiles are grouped, negated and split into documents as Spring does it', async () => {
+  const { read, stdout } = await imported({
+    'deploy/application.yml': 'mybatis.configuration.default-fetch-size: 1',
+    'src/main/resources/application.properties': [
+      'spring.profiles.active=${PROFILE:${STAGE:local}}',
+      'spring.profiles.group.local=db',
+      'mybatis.configuration.default-statement-timeout=5',
+      '#---',
+      'spring.config.activate.on-profile=prod',
+      'mybatis.configuration.default-statement-timeout=99',
+    ].join('\r\n'),
+    'src/main/resources/application-db.yml': `shared: &shared
+  map-underscore-to-camel-case: true
+  cache-enabled: true
+mybatis.configuration:
+  cache-enabled: false
+  <<: *shared
+---
+spring.config.activate.on-profile: 'local & !(prod | cloud)'
+mybatis.configuration.default-fetch-size: 77
+---
+spring.config.activate.on-profile: '!local'
+mybatis.configuration.default-fetch-size: 88`,
+  });
+  const settings = [
+    'defaultStatementTimeout: 5',
+    'mapUnderscoreToCamelCase: true',
+    'cacheEnabled: false',
+    'defaultFetchSize: 77',
+  ];
+  for (const setting of settings) expect(read('options.ts')).toContain(`${setting},`);
+  expect(stdout).toContain('application.properties:6: What the profile prod says of MyBatis');
+});
+
 test('of two copies of a mapper, the one that the configuration names is loaded', async () => {
   const copy = (text) =>
     `<mapper namespace="app.Copy"><select id="which" resultType="string">select '${text}'</select></mapper>`;
