@@ -11,6 +11,7 @@ import { mapperOfAnnotations } from './read/annotation-sql';
 import type { Configuration } from './read/configuration';
 import type { MapperFile } from './read/mapper-file';
 import { ProjectFiles } from './read/project-files';
+import { addResultTypes } from './read/result-types';
 import { readConfiguration } from './read/settings';
 import { readXmlFiles, withoutRivals } from './read/xml-files';
 import { XmlUsage } from './read/xml-usage';
@@ -57,6 +58,8 @@ export async function importProject(request: ImportRequest): Promise<ImportResul
   reportMappersWithoutInterface(loaded.files, project, findings);
   const inXml = new Set(loaded.statements().keys());
   for (const mapper of interfaces) {
+    const ownFiles = loaded.files.filter(({ namespace }) => namespace === mapper.declaration.fullName);
+    for (const file of ownFiles) addResultTypes(file, mapper, findings);
     const file = mapperOfAnnotations(mapper, { project, findings, inXml, leftOut: loaded.leftOut });
     if (file) loaded.add(file);
   }

@@ -1,7 +1,8 @@
 import { isLibraryType } from './kinds';
-import { type JavaProject, type JavaType, typeOfDeclaration, type TypeScope } from './project';
+import { isConstant, type JavaProject, type JavaType, typeOfDeclaration, type TypeScope } from './project';
 import {
   annotationOf,
+  dottedName,
   type Expression,
   type Method,
   type Statement,
@@ -57,12 +58,18 @@ export class Bean {
       type = scope.declaration.superclass && project.resolve(scope.declaration.superclass, scope);
     }
     this.foreignParent = type && !type.declaration && !isLibraryType(type, 'Object') ? type : undefined;
+    // The default methods of its interfaces come first, so that a class's own replace them.
+    for (const { declaration: parent, args } of project.ancestry(typeOfDeclaration(declaration)).toReversed()) {
+      if (parent?.kind === 'interface') this.#add(project.scopeOf(parent, args));
+    }
     for (const scope of this.levels) this.#add(scope);
   }
 
   #add(scope: TypeScope): void {
     const { declaration } = scope;
-    const fields = declaration.fields.filter(({ modifiers }) => !modifiers.has('static'));
+    const fields = declaration.fields.filter(
+      (field) => !field.modifiers.has('static') && !isConstant(field, declaration),
+    );
     for (const member of fields) this.fields.set(member.name, { member, scope });
     const generated = fields.flatMap((field) => lombokAccessorsOf(field, declaration));
     for (const member of [...generated, ...declaration.methods]) {
@@ -70,11 +77,20 @@ export class Bean {
       const isComponent = declaration.kind === 'record' && this.fields.has(member.name);
       const property = isComponent ? member.name : propertyOfAccessor(member.name);
       const role = roleOf(member);
-      if (property === undefined || !role) this.methods.set(member.name, { member, scope });
+      if (property === undefined || !role || this.#isSecondGetter(property, member, declaration))
+        this.methods.set(member.name, { member, scope });
       else if (!this.#isOverload(property, member)) {
         this.accessors.set(property, { ...this.accessors.get(property), [role]: { member, scope } });
       }
     }
+  }
+
+  /** Beside `Integer getOpen()`, a `boolean isOpen()` is only a convenience. */
+  #isSecondGetter(property: string, { name }: Method, owner: TypeDeclaration): boolean {
+    const type = this.fields.get(property)?.member.type.name;
+    if (!name.startsWith('is') || name === property || type === undefined || /^boolean$/i.test(type)) return false;
+    const hasLombokGetter = ['Data', 'Getter', 'Value'].some((each) => annotationOf(owner, each));
+    return hasLombokGetter || owner.methods.some((method) => method.name === `get${name.slice(2)}`);
   }
 
   /** Of several setters, MyBatis takes the one whose type is the property's. */
@@ -109,7 +125,28 @@ function lombokAccessorsOf(field: Variable, owner: TypeDeclaration): Method[] {
 }
 
 export function isPlainGetter({ body = [] }: Method, field: string): boolean {
-  return body.length === 1 && body[0].kind === 'return' && fieldNameOf(body[0].value) === field;
+  return body.length === 1 && body[0].kind === 'return' && fieldNameOf(uncopied(body[0].value)) === field;
+}
+
+const WRAPPERS = /^(Optional\.ofNullable|(List|Set|Map)\.copyOf|Collections\.unmodifiable(List|Set|Map|Collection))$/;
+
+/** The `x` of an expression that only guards it from changes, such as `x == null ? null : (Date) x.clone()`. */
+function uncopied(node: Expression | undefined): Expression | undefined {
+  if (node?.kind === 'cast') return node.value.kind === 'call' ? uncopied(node.value) : node;
+  if (node?.kind === 'ternary') {
+    const isNullFirst = node.yes.kind === 'null';
+    const copied = uncopied(isNullFirst ? node.no : node.yes);
+    const tested = isNullFirst ? nullTestOf(node.test) : node.no.kind === 'null' && nullTestOf(node.test, '!=');
+    return tested !== undefined && tested === fieldNameOf(copied) ? copied : node;
+  }
+  if (node?.kind === 'new' && node.args.length === 1) {
+    const [source] = node.args;
+    if (node.type.name === 'Date' && source.kind === 'call' && source.name === 'getTime') return source.target;
+    return /^(ArrayList|LinkedList|HashMap|LinkedHashMap)$/.test(node.type.name) ? source : node;
+  }
+  if (node?.kind !== 'call' || !node.target) return node;
+  if (node.name === 'clone' && node.args.length === 0) return node.target;
+  return WRAPPERS.test(`${dottedName(node.target)}.${node.name}`) && node.args.length === 1 ? node.args[0] : node;
 }
 
 /** The `value` of `if (field == null) field = value; return field;`. */
@@ -128,7 +165,8 @@ export function kindOfSetter(setter: Method, field: string): 'plain' | 'trims' |
   if (assignment?.kind !== 'assign' || rest.length > 0 || fieldNameOf(assignment.target) !== field) return 'other';
   const { value } = assignment;
   const [{ name }] = setter.parameters;
-  if (value.kind === 'name' && value.name === name) return 'plain';
+  const source = uncopied(value);
+  if (source?.kind === 'name' && source.name === name) return 'plain';
   const skipsNull = value.kind === 'ternary' && nullTestOf(value.test) === name && value.yes.kind === 'null';
   const stored = skipsNull ? value.no : value;
   return stored.kind === 'call' && stored.name === 'trim' && fieldNameOf(stored.target) === name ? 'trims' : 'other';
@@ -139,8 +177,8 @@ export function withoutReturnOfThis({ body = [] }: Method): Statement[] {
   return body.filter((statement) => statement.kind !== 'return' || statement.value?.kind !== 'this');
 }
 
-function nullTestOf(test: Expression): string | undefined {
-  if (test.kind !== 'binary' || test.operator !== '==') return undefined;
+function nullTestOf(test: Expression, operator = '=='): string | undefined {
+  if (test.kind !== 'binary' || test.operator !== operator) return undefined;
   if (test.left.kind === 'null') return fieldNameOf(test.right);
   return test.right.kind === 'null' ? fieldNameOf(test.left) : undefined;
 }

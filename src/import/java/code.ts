@@ -130,6 +130,8 @@ export class CodeReader {
     switch (node.type) {
       case 'return_statement':
         return { kind: 'return', value: first && this.expression(first) };
+      case 'throw_statement':
+        return { kind: 'throw', value: this.expression(first) };
       case 'if_statement':
         return {
           kind: 'if',

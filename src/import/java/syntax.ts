@@ -36,6 +36,7 @@ export type Expression =
 export type Statement =
   | { readonly kind: 'unknown' }
   | { readonly kind: 'return'; readonly value: Expression | undefined }
+  | { readonly kind: 'throw'; readonly value: Expression }
   | { readonly kind: 'evaluate'; readonly value: Expression }
   | { readonly kind: 'assign'; readonly target: Expression; readonly value: Expression }
   | { readonly kind: 'local'; readonly name: string; readonly type: TypeName; readonly value: Expression }

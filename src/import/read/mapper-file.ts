@@ -37,7 +37,7 @@ export class MapperFile {
     return this.#isEdited;
   }
 
-  /** What is to be loaded: the original bytes, unless an element had to be left out. */
+  /** What is to be loaded: the original bytes, unless it had to be edited. */
   get content(): Uint8Array | string {
     if (!this.#isEdited) return this.original;
     return this.#root.at.source.text.replace(/^(\s*<\?xml[^>]*?encoding\s*=\s*)["'][^"']*["']/, '$1"UTF-8"');
@@ -61,6 +61,17 @@ export class MapperFile {
     return this.origins?.get(element?.attributes.id ?? '') ?? this.origins?.get('') ?? { file: this.name, line };
   }
 
+  /** Adds a `resultType` to each of these statements. */
+  setResultTypes(types: ReadonlyMap<XmlElement, string>): void {
+    let { text } = this.#root.at.source;
+    for (const element of elementsOf(this.#root).toReversed()) {
+      const afterName = element.at.offset + `<${element.name}`.length;
+      if (types.has(element))
+        text = `${text.slice(0, afterName)} resultType="${types.get(element)}"${text.slice(afterName)}`;
+    }
+    this.#replace(text);
+  }
+
   /** Takes children of `<mapper>` out, and keeps the others on their lines. */
   leaveOut(unwanted: ReadonlySet<XmlElement>): void {
     let { text } = this.#root.at.source;
@@ -73,6 +84,10 @@ export class MapperFile {
       }
       end = start;
     }
+    this.#replace(text);
+  }
+
+  #replace(text: string): void {
     this.#root = parseXml(text, this.name);
     this.#isEdited = true;
   }

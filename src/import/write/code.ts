@@ -1,4 +1,4 @@
-import { type Bean, fieldNameOf, propertyOfAccessor } from '../java/bean';
+import { type Bean, fieldNameOf, isPlainGetter, propertyOfAccessor } from '../java/bean';
 import { constructorsOf } from '../java/constructors';
 import { isLibraryType, isMapType, itemTypeOf } from '../java/kinds';
 import { type JavaType, typeOfDeclaration, type TypeScope } from '../java/project';
@@ -26,6 +26,8 @@ export interface Instance {
   field(name: string): Value | undefined;
   /** What a getter gives. */
   property(name: string): Value | undefined;
+  /** What can be assigned to in place of a call of its setter. */
+  settable(name: string): Value | undefined;
 }
 
 const LIST_MAKERS =
@@ -59,6 +61,8 @@ export class CodeWriter {
 
   /** The code of a value that goes into a variable. */
   into(target: Shape, expression: Expression): string {
+    const isChar = expression.kind === 'string' && /^(char|Character)$/.test(target.java?.simpleName ?? '');
+    if (isChar && target.typescript === 'string') return quote(expression.value);
     return this.#collection(target, expression) ?? assigned(this.value(expression), target, this.imports);
   }
 
@@ -128,7 +132,14 @@ export class CodeWriter {
         return [`if (${code}) ${block(yes)}${no.length > 0 ? ` else ${block(no)}` : ''}`];
       }
       case 'super':
-        return statement.args.map((arg) => this.#passedToParent(arg));
+        return this.#parentConstructor(statement.args);
+      case 'throw': {
+        const [message, ...rest] = statement.value.kind === 'new' ? statement.value.args : untranslatable();
+        const text = message && rest.length === 0 ? this.value(message) : untranslatable();
+        return text.kind === 'string' && !text.nullable ? [`throw new Error(${text.code});`] : untranslatable();
+      }
+      case 'evaluate':
+        return [this.#setterCall(statement.value)];
       default:
         return untranslatable();
     }
@@ -141,10 +152,29 @@ export class CodeWriter {
     return lines;
   }
 
-  /** A parameter that has the name of an inherited field is taken to fill it. */
-  #passedToParent(arg: Expression): string {
-    const field = (arg.kind === 'name' && this.instance?.field(arg.name)) || untranslatable();
-    return `${field.code} = ${this.into(field, arg)};`;
+  /** The body of the constructor that `super(…)` calls, with its arguments in place of its parameters. */
+  #parentConstructor(args: readonly Expression[]): string[] {
+    // What the one without arguments assigns is among the fields' first values.
+    if (args.length === 0) return [];
+    const levels = this.instance?.bean.levels ?? [];
+    const scope = levels[levels.findIndex(({ declaration }) => declaration === this.scope.declaration) - 1];
+    const fitting = scope ? constructorsOf(scope.declaration).filter((it) => it.parameters.length === args.length) : [];
+    if (fitting.length !== 1) untranslatable();
+    const [{ parameters, body = [] }] = fitting;
+    const writer = new CodeWriter(this.types, this.imports, scope, this.instance);
+    parameters.forEach(({ name }, at) => writer.#locals.set(name, this.value(args[at])));
+    // Its locals could clash with this constructor's, and an argument cannot be assigned to.
+    const setsField = (it: Statement): boolean =>
+      it.kind === 'assign' && (it.target.kind !== 'name' || !writer.#locals.has(it.target.name));
+    return body.every((it) => it.kind === 'super' || setsField(it)) ? writer.statements(body) : untranslatable();
+  }
+
+  /** `setName(value)`, for a field of this object. */
+  #setterCall(call: Expression): string {
+    const isOwn = call.kind === 'call' && (call.target?.kind ?? 'this') === 'this' && call.args.length === 1;
+    if (!isOwn || !call.name.startsWith('set')) return untranslatable();
+    const target = this.instance?.settable(propertyOfAccessor(call.name) ?? '') ?? untranslatable();
+    return `${target.code} = ${this.into(target, call.args[0])};`;
   }
 
   #variable(node: Expression): Value | undefined {
@@ -175,12 +205,15 @@ export class CodeWriter {
   }
 
   #call({ target, name, args }: Expression & { kind: 'call' }): Value {
+    const isNewUuid = target?.kind === 'call' && target.name === 'randomUUID' && name === 'toString';
+    if (isNewUuid) return plain('string', `${this.imports.value({ name: 'randomUUID', from: 'node:crypto' })}()`);
     const values = args.map((arg) => this.value(arg));
     if (!target || target.kind === 'this') {
       const property = args.length === 0 ? propertyOfAccessor(name) : undefined;
       return this.instance?.property(property ?? untranslatable()) ?? untranslatable();
     }
     const isClass = target.kind === 'name' && !this.#variable(target) && /^\p{Lu}.*\p{Ll}/u.test(target.name);
+    if (isClass && this.types.project.lookUp(target.name, this.scope.declaration)) untranslatable();
     if (isClass) return libraryCall(`${target.name}.${name}`, values, this.imports);
     const holder = this.value(target);
     return (args.length === 0 && this.#fieldOfModel(holder, name)) || methodCall(holder, name, values, this.imports);
@@ -190,8 +223,10 @@ export class CodeWriter {
   #fieldOfModel(holder: Value, getter: string): Value | undefined {
     const declaration = holder.java?.dimensions === 0 ? holder.java.declaration : undefined;
     if (!declaration || this.types.roleOf(declaration) !== 'model') return undefined;
-    const field = this.types.beanOf(declaration).fields.get(propertyOfAccessor(getter) ?? getter);
-    if (!field) return undefined;
+    const { fields, accessors } = this.types.beanOf(declaration);
+    const name = propertyOfAccessor(getter) ?? getter;
+    const [field, written] = [fields.get(name), accessors.get(name)?.getter];
+    if (!field || (written && !isPlainGetter(written.member, name))) return undefined;
     const shape = this.shapeOf(this.types.project.resolve(field.member.type, field.scope));
     return { ...shape, code: access(notNull(holder, this.imports), field.member.name) };
   }

@@ -1,5 +1,5 @@
-import { fieldNameOf, isPlainGetter } from '../java/bean';
-import { constructorsOf } from '../java/constructors';
+import { isPlainGetter } from '../java/bean';
+import { argumentFor, EnumMember } from '../java/enum-values';
 import { scalarOf } from '../java/kinds';
 import type { EnumConstant, TypeDeclaration } from '../java/syntax';
 import { CodeWriter } from './code';
@@ -38,6 +38,13 @@ export function tableOfEnum(declaration: TypeDeclaration, property: string, cont
   const { constants } = declaration;
   const method = (bean.accessors.get(property)?.getter ?? bean.methods.get(property))?.member;
   const name = method ? [...bean.fields.keys()].find((each) => isPlainGetter(method, each)) : property;
+  if (method && name === undefined) {
+    const resultOf = (constant: EnumConstant): unknown => {
+      const result = new EnumMember(constant, bean, types.project).resultOf(method);
+      return result === undefined ? untranslatable() : result;
+    };
+    return attempt(() => objectOf(constants.map((constant) => [constant.name, literal(resultOf(constant))])));
+  }
   const field = name === undefined ? undefined : bean.fields.get(name);
   if (!field && !method && property === 'name') return objectOf(constants.map((it) => [it.name, literal(it.name)]));
   if (!field && !method && property === 'ordinal') return objectOf(constants.map((it, at) => [it.name, String(at)]));
@@ -45,13 +52,8 @@ export function tableOfEnum(declaration: TypeDeclaration, property: string, cont
   if (!field || !type || !scalarOf(type) || (method && constants.some(({ hasBody }) => hasBody))) return undefined;
 
   const writer = new CodeWriter(types, new Imports(), field.scope);
-  const valueOf = ({ args }: EnumConstant): string => {
-    const [constructor, rival] = constructorsOf(declaration).filter((it) => it.parameters.length === args.length);
-    if (!constructor || rival) return untranslatable();
-    const assignment = constructor.body?.find((it) => it.kind === 'assign' && fieldNameOf(it.target) === name);
-    const from = assignment?.kind === 'assign' && assignment.value.kind === 'name' ? assignment.value.name : undefined;
-    const arg = args[constructor.parameters.findIndex((parameter) => parameter.name === from)] ?? untranslatable();
-    const value = writer.value(arg);
+  const valueOf = (constant: EnumConstant): string => {
+    const value = writer.value(argumentFor(field.member.name, constant, bean) ?? untranslatable());
     return value.code.includes('(') && !value.code.startsWith("'") ? untranslatable() : value.code;
   };
   return attempt(() => objectOf(constants.map((constant) => [constant.name, valueOf(constant)])));

@@ -1,7 +1,8 @@
 import { words } from '../../support/words';
 import type { XmlElement } from '../../xml/element';
+import { isLibraryType, scalarOf } from '../java/kinds';
 import { type MapperInterface, type MapperMethod, PROVIDER_ANNOTATION } from '../java/mapper-interfaces';
-import type { JavaType } from '../java/project';
+import { type JavaType, OBJECT } from '../java/project';
 import { annotationOf } from '../java/syntax';
 import { type Context, type GeneratedModule, type PropertyTypes, sourceNote } from './context';
 import { fromSupport, fromTybatis, Imports } from './imports';
@@ -42,6 +43,8 @@ export class MapperWriter {
   readonly #declarations = new Map<string, string>();
   readonly #parameterTypes = new Map<string, string | PropertyTypes>();
   #throwingCount = 0;
+  /** The declarations that stand for no Java method. */
+  #helperCount = 0;
 
   constructor(
     private readonly mapper: MapperInterface,
@@ -65,7 +68,7 @@ export class MapperWriter {
       imports: this.#imports,
       body: body.join('\n\n'),
       parameterTypes: this.#parameterTypes,
-      methodCount: this.#declarations.size,
+      methodCount: this.#declarations.size - this.#helperCount,
       throwingCount: this.#throwingCount,
     };
   }
@@ -91,15 +94,41 @@ export class MapperWriter {
     const writer = new MethodWriter(source, statement, { ...this.tools, imports: this.#imports });
     const { type, declaration } = writer.result();
     const warning = refusal === undefined ? '' : `@deprecated ${refusal}`;
-    this.#signatures.push(
-      `${doc(method.doc, warning)}${key(name)}${bracketed('(', writer.parameters(), ')')}: ${type};`,
-    );
+    const signature = `${bracketed('(', writer.parameters(), ')')}: ${type};`;
+    this.#signatures.push(`${doc(method.doc, warning)}${key(name)}${signature}`);
     if (refusal !== undefined) return this.#throwing(name, refusal);
 
     const isOwn = id === ids[0] && name === method.name;
-    this.#declarations.set(name, declarationText({ ...declaration, statement: isOwn ? undefined : id }));
+    const toSet = declaration.returns === 'many' ? this.#setMakerOf(source) : undefined;
+    if (toSet === undefined) {
+      this.#declarations.set(name, declarationText({ ...declaration, statement: isOwn ? undefined : id }));
+    } else {
+      const rows = `${name}$rows`;
+      this.#signatures.push(`${doc(`The rows of which \`${name}\` makes a set.`)}${rows}${signature}`);
+      this.#declarations.set(rows, declarationText({ ...declaration, statement: id }));
+      this.#declarations.set(
+        name,
+        `async function (...args) ${block([`return ${toSet}(await this.${rows}(...args));`])}`,
+      );
+      this.#helperCount++;
+    }
     const parameterTypes = isOwn ? writer.parameterTypes() : undefined;
     if (parameterTypes !== undefined) this.#parameterTypes.set(ids[0], parameterTypes);
+  }
+
+  /** For a method that gives a `Set`, the function that leaves out the values that Java would. */
+  #setMakerOf({ method, returns }: MapperMethod): string | undefined {
+    const isSorted = isLibraryType(returns, 'SortedSet', 'TreeSet');
+    if (!isSorted && !isLibraryType(returns, 'Set', 'HashSet', 'LinkedHashSet')) return undefined;
+    const [item = OBJECT] = returns.args;
+    const scalar = scalarOf(item);
+    const sortsAlike = item.simpleName === 'String' || ['number', 'Long', 'Date'].includes(scalar?.typescript ?? '');
+    if (isSorted && sortsAlike) return this.#imports.value(fromSupport('distinctInOrder'));
+    const isValue = item.declaration?.kind === 'enum' || (scalar !== undefined && scalar.typescript !== 'Buffer');
+    if (!isSorted && isValue) return this.#imports.value(fromSupport('distinct'));
+    const message = `${this.mapper.declaration.name}.${method.name} gives every row in the SQL's order, where its ${returns.simpleName} compares them in Java.`;
+    this.tools.context.findings.add('differs', method.at, message);
+    return undefined;
   }
 
   /** One object cannot have two methods of a name. */

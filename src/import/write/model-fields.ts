@@ -1,4 +1,13 @@
-import { type Bean, fieldNameOf, type InScope, isPlainGetter, lazyValueOf, propertyOfAccessor } from '../java/bean';
+import {
+  type Bean,
+  fieldNameOf,
+  type InScope,
+  isPlainGetter,
+  kindOfSetter,
+  lazyValueOf,
+  propertyOfAccessor,
+  withoutReturnOfThis,
+} from '../java/bean';
 import { constructorsOf } from '../java/constructors';
 import { isMapType, itemTypeOf } from '../java/kinds';
 import type { JavaType, TypeScope } from '../java/project';
@@ -18,6 +27,15 @@ export interface Field {
   readonly imports: Imports;
 }
 
+export interface SetterCode {
+  readonly type: JavaType;
+  readonly shape: Shape;
+  /** As `name: type`. */
+  readonly parameter: string;
+  /** Throws `Untranslatable` if it cannot. */
+  translate(): string[];
+}
+
 const ZEROS: Record<string, string> = { number: '0', Long: '0', boolean: 'false', string: "'\\0'" };
 
 /** The value that Java gives a variable of this type before any code does. */
@@ -25,11 +43,11 @@ export const blankValueOf = ({ nullable, typescript }: Shape): string => (nullab
 
 /** The state of one class: its fields with their first values, and which of them hide behind a getter. */
 export class ModelFields implements Instance {
-  /** The properties whose getters are needed: by a mapper, or by another such getter. */
+  /** The properties whose getters are needed: by a mapper or by other code, or to give a field's true value. */
   readonly needed = new Set<string>();
   readonly #fields = new Map<string, Field>();
   readonly #assignedInConstructors = new Map<string, InScope<Expression>>();
-  /** The fields whose getters do more than give them, and can be translated. */
+  /** The fields that lie behind accessors, since their getters or setters do more than give or set them. */
   readonly #hidden = new Set<string>();
 
   constructor(
@@ -54,17 +72,22 @@ export class ModelFields implements Instance {
       if (provided.includes(name)) continue;
       // In a mapper, `isOpen` means the field of that name if there is one, and otherwise the getter.
       const isCalled = getter !== undefined && words.has(getter.member.name) && !bean.fields.has(getter.member.name);
-      const isLooped = getter !== undefined && collections.has(name) && this.#returnShape(getter).kind === 'other';
+      const isLooped = getter !== undefined && collections.has(name) && this.returnShape(getter).kind === 'other';
       if (words.has(name) || isCalled || isLooped) this.needed.add(name);
     }
     for (const [name, method] of bean.methods) if (context.usage.calls.has(name)) this.#tryMethod(method);
-    // Trying a getter adds those that it calls.
+    // Trying a method adds the getters that it calls.
+    for (const [name, { setter }] of bean.accessors) {
+      if (!setter || provided.includes(name)) continue;
+      attempt(() => this.setterCode(setter, new Imports()).translate());
+    }
+    for (const name of this.#fields.keys()) if (this.#canTranslateGetter(name)) this.needed.add(name);
     for (const name of this.needed) {
-      const getter = this.#fields.has(name) ? this.getterWithCode(name) : bean.accessors.get(name)?.getter;
-      const isTranslatable = getter !== undefined && this.#tryMethod(getter);
-      const field = this.#fields.get(name);
-      if (isTranslatable && field && this.#returnShape(getter).typescript === field.shape.typescript)
-        this.#hidden.add(name);
+      const getter = bean.accessors.get(name)?.getter;
+      if (getter) this.#tryMethod(getter);
+    }
+    for (const name of this.#fields.keys()) {
+      if (this.setterWithCode(name) || (this.getterWithCode(name) && this.needed.has(name))) this.#hidden.add(name);
     }
   }
 
@@ -86,6 +109,41 @@ export class ModelFields implements Instance {
     return getter && !isPlainGetter(getter.member, name) && !lazyValueOf(getter.member, name) ? getter : undefined;
   }
 
+  /** The setter of a field, unless it only sets or trims the field. */
+  setterWithCode(name: string): InScope<Method> | undefined {
+    const setter = this.bean.accessors.get(name)?.setter;
+    if (!setter) return undefined;
+    const kind = kindOfSetter(setter.member, name);
+    // A handler trims in the setter's place, unless the project has its own for strings.
+    const isTrimmedByHandler = kind === 'trims' && !this.context.types.libraryHandlers.has('String');
+    return kind === 'plain' || isTrimmedByHandler ? undefined : setter;
+  }
+
+  /** The parameter of a setter, and what translates its body. */
+  setterCode({ member, scope }: InScope<Method>, imports: Imports): SetterCode {
+    const writer = new CodeWriter(this.context.types, imports, scope, this);
+    const type = this.context.types.project.resolve(member.parameters[0].type, scope);
+    return {
+      type,
+      shape: writer.shapeOf(type),
+      parameter: writer.declare(member.parameters[0].name, type),
+      translate: () => writer.statements(withoutReturnOfThis(member)),
+    };
+  }
+
+  /** One property cannot have two types, so an accessor of another type than its field's is never translated. */
+  hasTypeOfField(name: string, shape: Shape): boolean {
+    const field = this.#fields.get(name)?.shape;
+    return shape.typescript === field?.typescript && shape.kind === field.kind;
+  }
+
+  settable(name: string): Value | undefined {
+    const field = this.#fields.get(name);
+    const setter = this.bean.accessors.get(name)?.setter;
+    if (!field || (setter && kindOfSetter(setter.member, name) !== 'plain')) return undefined;
+    return this.field(name);
+  }
+
   field(name: string): Value | undefined {
     const field = this.#fields.get(name);
     return field && { ...field.shape, code: access('this', this.storageOf(name)) };
@@ -95,22 +153,29 @@ export class ModelFields implements Instance {
     const getter = this.bean.accessors.get(name)?.getter;
     const field = this.#fields.get(name);
     if (getter) this.needed.add(name);
+    if (field && getter && !this.hasTypeOfField(name, this.returnShape(getter))) return undefined;
     if (field) return { ...field.shape, code: access('this', name) };
-    return getter && { ...this.#returnShape(getter), code: access('this', name) };
+    return getter && { ...this.returnShape(getter), code: access('this', name) };
   }
 
   typeOf({ member, scope }: InScope<Variable>): JavaType {
     return this.context.types.project.resolve(member.type, scope);
   }
 
-  #returnShape({ member, scope }: InScope<Method>): Shape {
+  returnShape({ member, scope }: InScope<Method>): Shape {
     const { types } = this.context;
     return new CodeWriter(types, new Imports(), scope).shapeOf(types.project.resolve(member.returns, scope));
   }
 
+  #canTranslateGetter(name: string): boolean {
+    const getter = this.getterWithCode(name);
+    if (!getter || !this.hasTypeOfField(name, this.returnShape(getter))) return false;
+    return this.#tryMethod(getter);
+  }
+
   #tryMethod(method: InScope<Method>): boolean {
     const writer = new CodeWriter(this.context.types, new Imports(), method.scope, this);
-    return attempt(() => writer.statements(method.member.body ?? [], this.#returnShape(method))) !== undefined;
+    return attempt(() => writer.statements(method.member.body ?? [], this.returnShape(method))) !== undefined;
   }
 
   /** What a constructor with no arguments assigns is as good as a field's first value. */
@@ -133,7 +198,8 @@ export class ModelFields implements Instance {
         statement.kind === 'assign'
           ? [fieldNameOf(statement.target), statement.value]
           : [call && isSetter ? propertyOfAccessor(call.name) : undefined, call?.args[0]];
-      if (name !== undefined && value && this.bean.fields.has(name)) {
+      const skipsCode = isSetter && name !== undefined && this.setterWithCode(name) !== undefined;
+      if (name !== undefined && value && this.bean.fields.has(name) && !skipsCode) {
         this.#assignedInConstructors.set(name, { member: value, scope });
       } else differs(constructor?.at ?? declaration.at);
     }

@@ -1,5 +1,5 @@
 import type { PropertyType } from '../../values/property-type';
-import { type Accessors, type InScope, kindOfSetter, withoutReturnOfThis } from '../java/bean';
+import { type Accessors, type InScope, kindOfSetter } from '../java/bean';
 import { assignmentOf, constructorsOf, constructorToKeep } from '../java/constructors';
 import type { JavaType } from '../java/project';
 import { annotationOf, type Declared, type Method } from '../java/syntax';
@@ -33,6 +33,13 @@ const DESCRIPTIONS = [
 
 const typeText = ({ typescript, nullable }: Shape): string => (nullable ? orNull(typescript) : typescript);
 
+/** Without it, a field that lies behind accessors would be `_name` in JSON. */
+function toJson(): Member {
+  const imports = new Imports();
+  const body = block([`return ${imports.value(fromSupport('visibleFields'))}(this);`]);
+  return { code: `toJSON(): object ${body}`, imports, isOptional: true };
+}
+
 /** Writes every member of one class, those that it inherits too. */
 export class MemberWriter {
   constructor(
@@ -58,6 +65,7 @@ export class MemberWriter {
         members.set(name, this.#method(method));
       }
     }
+    if ([...this.fields.all.keys()].some((name) => this.fields.isHidden(name))) members.set('toJSON', toJson());
     return members;
   }
 
@@ -68,17 +76,15 @@ export class MemberWriter {
     const storage = this.fields.storageOf(name);
     const lines = [`${doc(this.#descriptionOf(source))}${key(storage)}: ${typeText(shape)} = ${initial};`];
     const getter = this.fields.getterWithCode(name);
-    if (getter && this.fields.isHidden(name)) {
-      lines.push(`get ${key(name)}(): ${typeText(shape)} ${this.#body(getter, imports, shape)}`);
-      lines.push(`set ${key(name)}(value: ${typeText(shape)}) ${block([`${access('this', storage)} = value;`])}`);
-    } else if (getter && this.fields.needed.has(name)) {
-      this.#differs(getter, 'does more than give its field. Mappers read the field as it is.');
+    if (this.fields.isHidden(name)) {
+      lines.push(this.#fieldGetter(name, shape, imports), this.#fieldSetter(name, shape, imports));
+    }
+    if (getter && !this.fields.needed.has(name)) {
+      this.#differs(getter, 'is Java code that no mapper uses. The property gives the field as it is.');
     }
 
     const setter = this.fields.bean.accessors.get(name)?.setter;
     const setterKind = setter ? kindOfSetter(setter.member, name) : 'plain';
-    if (setter && setterKind === 'other')
-      this.#differs(setter, 'does more than set its field. Results only set the field.');
     const declared = this.context.types.declared(this.fields.typeOf(source));
     return {
       code: lines.join('\n'),
@@ -87,6 +93,26 @@ export class MemberWriter {
         setterKind === 'trims' && declared === 'String' ? { javaType: declared, typeHandler: TRIMMED } : declared,
       isOptional: storage === name && ['null', '[]', '{}'].includes(initial),
     };
+  }
+
+  #fieldGetter(name: string, shape: Shape, imports: Imports): string {
+    const getter = this.fields.needed.has(name) ? this.fields.getterWithCode(name) : undefined;
+    const head = `get ${key(name)}(): ${typeText(shape)}`;
+    if (!getter) return `${head} ${block([`return ${access('this', this.fields.storageOf(name))};`])}`;
+    const fits = this.fields.hasTypeOfField(name, this.fields.returnShape(getter));
+    return `${head} ${fits ? this.#body(getter, imports, shape) : block(this.#throwing(getter, imports))}`;
+  }
+
+  #fieldSetter(name: string, shape: Shape, imports: Imports): string {
+    const setter = this.fields.setterWithCode(name);
+    const plain = `set ${key(name)}(value: ${typeText(shape)})`;
+    if (!setter) return `${plain} ${block([`${access('this', this.fields.storageOf(name))} = value;`])}`;
+    const needs = new Imports();
+    const code = this.fields.setterCode(setter, needs);
+    const body = this.fields.hasTypeOfField(name, code.shape) ? attempt(() => code.translate()) : undefined;
+    if (!body) return `${plain} ${block(this.#throwing(setter, imports))}`;
+    imports.add(needs);
+    return `set ${key(name)}(${code.parameter}) ${block(body)}`;
   }
 
   /** A property that has no field of its name. */
@@ -103,14 +129,14 @@ export class MemberWriter {
       type = java;
     }
     if (setter) {
-      const [parameter] = setter.member.parameters;
-      const writer = new CodeWriter(types, imports, setter.scope, this.fields);
-      const parameterType = types.project.resolve(parameter.type, setter.scope);
-      const signature = writer.declare(parameter.name, parameterType);
-      const body =
-        attempt(() => writer.statements(withoutReturnOfThis(setter.member))) ?? this.#throwing(setter, imports);
-      lines.push(`set ${key(name)}(${signature}) ${block(body)}`);
-      type = parameterType;
+      const needs = new Imports();
+      const code = this.fields.setterCode(setter, needs);
+      // The parameter's type is needed even if the body is not translated.
+      imports.add(needs);
+      const body = attempt(() => code.translate());
+      if (body) imports.add(needs);
+      lines.push(`set ${key(name)}(${code.parameter}) ${block(body ?? this.#throwing(setter, imports))}`);
+      type = code.type;
     }
     const isOptional = !getter || !this.fields.needed.has(name);
     return { code: lines.join('\n'), imports, declared: type && types.declared(type), isOptional };

@@ -5,7 +5,8 @@ import type { TypeDeclaration } from '../java/syntax';
 import { identifier } from './text';
 
 /** What generated code means by these names. */
-const IN_USE = words(`Array Buffer Date Map Math Object Partial Promise Record String AsyncIterableIterator Long Example
+const IN_USE =
+  words(`Array Buffer Date Error Map Math Object Partial Promise Record String AsyncIterableIterator Long Example
   CallOptions PageRequest TypeHandler FactoryOptions options support index`);
 
 const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);

@@ -1,4 +1,4 @@
-import type { Imports } from './imports';
+import { fromSupport, type Imports } from './imports';
 import { asNumber, compound, isNumeric, notNull, operand, plain, untranslatable, type Value } from './values';
 
 // Java's operators and the commonest methods of its library, where JavaScript can give the same answer.
@@ -73,7 +73,8 @@ export function methodCall(target: Value, name: string, args: readonly Value[], 
   const isEnum = target.java?.declaration?.kind === 'enum';
   const hasLength = isText || target.typescript.endsWith('[]');
   if (args.length === 0) {
-    if (isText && ['trim', 'toUpperCase', 'toLowerCase'].includes(name)) return plain('string', `${own}.${name}()`);
+    if (isText && name === 'trim') return plain('string', `${imports.value(fromSupport('trimText'))}(${own})`);
+    if (isText && ['toUpperCase', 'toLowerCase'].includes(name)) return plain('string', `${own}.${name}()`);
     if (hasLength && (name === 'length' || name === 'size')) return plain('int', `${own}.length`);
     if (hasLength && name === 'isEmpty') return compound('boolean', `${own}.length === 0`);
     if (isEnum && name === 'name') return plain('string', own);
@@ -94,6 +95,9 @@ export function libraryCall(name: string, args: readonly Value[], imports: Impor
     return plain(widest(first, second), `${name}(${asNumber(first, imports)}, ${asNumber(second, imports)})`);
   }
   if (/^(LocalDateTime|Instant|OffsetDateTime|ZonedDateTime)\.now$/.test(name) && !first) return NOW;
+  if (/^StringUtils\.is(Not)?Empty$/.test(name) && args.length === 1 && first.kind === 'string') {
+    return plain('boolean', `${name.includes('Not') ? '!!' : '!'}${operand(first)}`);
+  }
   if (name === 'System.currentTimeMillis') return plain('long', 'Date.now()');
   if (name === 'BigDecimal.valueOf' && args.length === 1) return decimalOf(first);
   if (/^(Integer|Long|Double|Boolean)\.valueOf$/.test(name) && args.length === 1 && first.kind !== 'string')

@@ -25,9 +25,26 @@ export function throwingPlugin(meets: 'selects' | 'writes' | 'all', message: str
   };
 }
 
-/** Takes off what Java's \`trim()\` does, in place of a setter that calls it. */
-const trim = (value: unknown): string => String(value).replace(/^[\\0- ]+|(?<![\\0- ])[\\0- ]+$/g, '');
-export const trimmed: TypeHandler = { toDatabase: trim, fromDatabase: trim };
+/** Takes off what Java's \`trim()\` does. */
+export const trimText = (value: unknown): string => String(value).replace(/^[\\0- ]+|(?<![\\0- ])[\\0- ]+$/g, '');
+/** In place of a setter that trims. */
+export const trimmed: TypeHandler = { toDatabase: trimText, fromDatabase: trimText };
+
+/** The fields of a model, where each that hides behind accessors as \`_name\` is given as \`name\`. */
+export function visibleFields(model: object): object {
+  const names = Object.keys(model).map((name) => (name.startsWith('_') && name.slice(1) in model ? name.slice(1) : name));
+  return Object.fromEntries(names.map((name) => [name, Reflect.get(model, name)]));
+}
+
+/** What a Java \`Set\` keeps of some values: the first of each. */
+export function distinct<T>(values: readonly T[]): T[] {
+  return [...new Map(values.map((value) => [value instanceof Date ? value.getTime() : value, value])).values()];
+}
+
+/** The same for a \`SortedSet\`. */
+export function distinctInOrder<T extends string | Long | Date>(values: readonly T[]): T[] {
+  return distinct(values).sort((left, right) => (left < right ? -1 : 1));
+}
 
 /** Gives a field of an enum's member. */
 export function lookUp(field: string, values: Record<string, unknown>): (member: unknown) => unknown {
