@@ -38,7 +38,7 @@ export interface ImportResult {
   readonly counts: Counts;
 }
 
-/** For the originals of mappers that cannot be loaded as they are. */
+/** For the originals of mappers that cannot be loaded as they are, or whose copies had to be edited. */
 const UNLOADED_FOLDER = 'xml-not-loaded';
 
 /** Reads a Java project's data layer, and gives it as TypeScript. */

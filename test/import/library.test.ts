@@ -4,7 +4,7 @@ import { project } from '../support/cli';
 import { STRICT } from './orchard';
 
 const CALLS = `import { createSessionFactory } from 'tybatis';
-  import { Card, options, Query, Reader, ReaderMapper } from './data';
+  import { Card, options, Query, Reader, ReaderMapper, Shelf, Shelves } from './data';
 
   const failure = (call: () => unknown) =>
     Promise.resolve().then(call).then(() => 'it did not fail', (error: Error) => error.message);
@@ -20,6 +20,8 @@ const CALLS = `import { createSessionFactory } from 'tybatis';
       badge: await readers.badge(),
       columns: [await readers.valueOf('NAME'), await readers.valueOf('AGE')],
       added: await readers.add(added).then(() => [added.id, added.name]),
+      inherited: await factory.getMapper(Shelves).describe(Shelf.of({ column: 'NAME', books: 3, present: 'A' })),
+      overload: await factory.getMapper(Shelves).find2('bob'),
       checked: await failure(() => Reader.of({ age: -1 })),
       getter: await failure(() => readers.byPin(Card.of({ pin: '1' }))),
       setter: await failure(() => readers.card()),
@@ -43,8 +45,11 @@ test('the output compiles, and only what is not carried over as it is gets liste
     'Card.java:10: Card.getPin',
     'Card.java:12: Card.getPhone',
     'Card.java:14: Card.setRoles',
+    'Column.java:18: Column.toString',
     'ReaderMapper.xml:3: ReaderMapper.untyped',
     'ReaderMapper.xml:4: ReaderMapper.untypedTotal',
+    'Shelves.java:22: The',
+    'Shelves.java:24: This',
   ]);
 });
 
@@ -94,6 +99,8 @@ eachDatabase('imported models with code of their own', (db) => {
     ],
     ["a parent's constructor runs", 'badge', { name: null, label: 'No. bob', age: 9 }],
     ["an enum's getter is worked out for each member", 'columns', ['bob', '9']],
+    ['an inherited statement knows the types of its arguments', 'inherited', 'reader.name 1.5 a'],
+    ['an overload does not get the types of another', 'overload', 2],
     ['a generated key has the type of its field', 'added', ['4', 'DEE']],
   ])('%s', (_, call, value) => {
     expect(results[call]).toEqual(value);

@@ -1,3 +1,4 @@
+import { words } from '../../support/words';
 import { type Bean, fieldNameOf, isPlainGetter, propertyOfAccessor } from '../java/bean';
 import { constructorsOf } from '../java/constructors';
 import { isLibraryType, isMapType, itemTypeOf } from '../java/kinds';
@@ -6,6 +7,7 @@ import { dottedName, type Expression, lastName, type Statement, type TypeDeclara
 import { Imports } from './imports';
 import {
   binary,
+  cast,
   condition,
   decimalOf,
   LIBRARY_CONSTANTS,
@@ -34,6 +36,8 @@ const LIST_MAKERS =
   /^(Arrays\.asList|List\.of|Set\.of|Collections\.(empty(List|Set)|singleton(List)?)|(Lists|Sets)\.new\w+)$/;
 const MAP_MAKERS = /^(Map\.of|Collections\.emptyMap|Maps\.new\w+)$/;
 const MAX_CONSTANT_DEPTH = 12;
+/** What translated code imports, and a variable must not hide. */
+const HELPERS = words('exact notCarriedOver present randomUUID trimText');
 
 /** Translates the little Java that initial values and accessors are made of. Anything else is `Untranslatable`. */
 export class CodeWriter {
@@ -54,9 +58,10 @@ export class CodeWriter {
   /** Declares a parameter or a local, and gives `name: type`. */
   declare(name: string, type: JavaType): string {
     const shape = this.shapeOf(type);
-    this.#locals.set(name, { ...shape, code: identifier(name) });
+    const code = HELPERS.has(name) ? `${name}_` : identifier(name);
+    this.#locals.set(name, { ...shape, code });
     const written = this.types.typescript(type, this.imports, this.scope.declaration.at);
-    return `${identifier(name)}: ${shape.nullable ? orNull(written) : written}`;
+    return `${code}: ${shape.nullable ? orNull(written) : written}`;
   }
 
   /** The code of a value that goes into a variable. */
@@ -92,14 +97,8 @@ export class CodeWriter {
         return this.#call(node);
       case 'new':
         return this.#construction(this.types.project.resolve(node.type, this.scope), node.args);
-      case 'cast': {
-        const value = this.value(node.value);
-        return value.kind === 'int' &&
-          /^(byte|short|int|long|double|float)$/.test(node.type.name) &&
-          /^-?\d{1,2}$/.test(value.code)
-          ? value
-          : untranslatable();
-      }
+      case 'cast':
+        return cast(node.type.name, this.value(node.value), imports);
       case 'unary':
         return unary(node.operator, this.value(node.operand), imports);
       case 'binary':

@@ -13,9 +13,17 @@ export function writeEnum(declaration: TypeDeclaration, context: Context): Gener
   const exported = context.types.exportOf(declaration);
   const { name } = exported;
   const names = literal(declaration.constants.map((constant) => constant.name));
+  reportOwnText(declaration, context);
   const header = doc(declaration.doc, sourceNote(declaration), omissionsOf(declaration));
   const body = `${header}export const ${name} = ${names} as const;\nexport type ${name} = (typeof ${name})[number];`;
   return { exported, imports: new Imports(), body };
+}
+
+/** A member is a string here, so its text is always its name. */
+function reportOwnText({ name, methods }: TypeDeclaration, { usage, findings }: Context): void {
+  const method = methods.find((each) => each.name === 'toString');
+  if (!method || (usage.substituted.size === 0 && !usage.calls.has('toString'))) return;
+  findings.add('differs', method.at, `${name}.toString() is left out. In \${…} and expressions, a member is its name.`);
 }
 
 function omissionsOf({ fields }: TypeDeclaration): string {

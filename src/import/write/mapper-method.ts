@@ -37,12 +37,20 @@ export function signatureWithoutBounds({ method, parameters }: MapperMethod): st
   return [method.name, ...parameters.filter((type) => !isBounds(type)).map((it) => it.name + it.dimensions)].join(' ');
 }
 
+interface MethodTools {
+  readonly context: Context;
+  readonly models: ModelWriter;
+  readonly imports: Imports;
+  /** Other methods may run the statement with other types, so only an argument's class can tell its type. */
+  readonly sharesStatement: boolean;
+}
+
 /** One method of a mapper in TypeScript. `statement` is `undefined` when it has none to run. */
 export class MethodWriter {
   constructor(
     private readonly source: MapperMethod,
     private readonly statement: XmlElement | undefined,
-    private readonly tools: { readonly context: Context; readonly models: ModelWriter; readonly imports: Imports },
+    private readonly tools: MethodTools,
   ) {}
 
   /** The parameters of its signature. A ResultHandler becomes a cursor, and a page of MyBatis-Plus the last argument. */
@@ -97,6 +105,20 @@ export class MethodWriter {
     return Object.fromEntries(args.map(({ name, type }) => [name, types.declared(type) ?? 'Object']));
   }
 
+  /** Whether an argument is an enum that has fields, or is a model with such a property. */
+  takesEnum(): boolean {
+    const { types } = this.tools.context;
+    const isEnum = (type: JavaType): boolean => {
+      const { declaration } = itemTypeOf(type) ?? type;
+      return declaration?.kind === 'enum' && declaration.fields.length > 0;
+    };
+    return this.#arguments().some(({ type }) => {
+      const { declaration } = itemTypeOf(type) ?? type;
+      const fields = declaration ? [...types.beanOf(declaration).fields.values()] : [];
+      return isEnum(type) || fields.some(({ member, scope }) => isEnum(types.project.resolve(member.type, scope)));
+    });
+  }
+
   #keptParameters(): { name: string; sqlName: string; type: JavaType; isNamed: boolean }[] {
     const { method, parameters, scope } = this.source;
     return method.parameters.flatMap((parameter, at) => {
@@ -141,13 +163,13 @@ export class MethodWriter {
   }
 
   #parameterType(type: JavaType): string {
-    const { models, context } = this.tools;
+    const { models, context, sharesStatement } = this.tools;
     if (!this.statement && /Wrapper$/.test(type.simpleName)) return 'unknown';
     const item = itemTypeOf(type);
     const { declaration, dimensions } = item ?? type;
     const isModel = declaration !== undefined && dimensions === 0 && context.types.roleOf(declaration) === 'model';
     const own = this.#type(item ?? type);
-    const one = isModel && models.takesPartial(declaration) ? `Partial<${own}>` : own;
+    const one = isModel && !sharesStatement && models.takesPartial(declaration) ? `Partial<${own}>` : own;
     const whole = item && !one.endsWith('[]') ? `readonly ${one}[]` : `${one}${item ? '[]' : ''}`;
     // Java callers pass null for a filter that they do not want, and never for what is to be written.
     const isWritten = (isModel || item !== undefined) && this.statement?.name !== 'select';

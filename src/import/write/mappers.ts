@@ -4,10 +4,11 @@ import { isLibraryType, scalarOf } from '../java/kinds';
 import { type MapperInterface, type MapperMethod, PROVIDER_ANNOTATION } from '../java/mapper-interfaces';
 import { type JavaType, OBJECT } from '../java/project';
 import { annotationOf } from '../java/syntax';
-import { type Context, type GeneratedModule, type PropertyTypes, sourceNote } from './context';
+import { type Context, type GeneratedModule, sourceNote } from './context';
 import { fromSupport, fromTybatis, Imports } from './imports';
 import { type Declaration, MethodWriter, signatureWithoutBounds, takesBounds } from './mapper-method';
 import type { ModelWriter } from './models';
+import type { StatementUse } from './parameter-types';
 import { block, bracketed, doc, key, literal, objectOf, quote } from './text';
 
 /** The statements that will be loaded, and why others will not. Both are by full id. */
@@ -17,7 +18,7 @@ export interface Statements {
 }
 
 export interface GeneratedMapper extends GeneratedModule {
-  readonly parameterTypes: ReadonlyMap<string, string | PropertyTypes>;
+  readonly uses: readonly StatementUse[];
   readonly methodCount: number;
   readonly throwingCount: number;
 }
@@ -38,10 +39,11 @@ function methodsOfLibrary({ name, simpleName }: JavaType): ReadonlySet<string> {
 
 /** Writes one mapper: its interface, and the definition of the same name. */
 export class MapperWriter {
+  readonly #methods: readonly MapperMethod[];
   readonly #imports = new Imports();
   readonly #signatures: string[] = [];
   readonly #declarations = new Map<string, string>();
-  readonly #parameterTypes = new Map<string, string | PropertyTypes>();
+  readonly #uses: StatementUse[] = [];
   #throwingCount = 0;
   /** The declarations that stand for no Java method. */
   #helperCount = 0;
@@ -50,11 +52,13 @@ export class MapperWriter {
     private readonly mapper: MapperInterface,
     private readonly statements: Statements,
     private readonly tools: { readonly context: Context; readonly models: ModelWriter },
-  ) {}
+  ) {
+    this.#methods = this.#distinctMethods();
+  }
 
   write(): GeneratedMapper {
     const { declaration, foreignParents } = this.mapper;
-    for (const method of this.#distinctMethods()) this.#method(method);
+    for (const method of this.#methods) this.#method(method);
     for (const parent of foreignParents) this.#inheritedFromLibrary(parent);
 
     const name = this.tools.context.types.names.of(declaration);
@@ -67,7 +71,7 @@ export class MapperWriter {
       exported: { name, from: `/mappers/${name}` },
       imports: this.#imports,
       body: body.join('\n\n'),
-      parameterTypes: this.#parameterTypes,
+      uses: this.#uses,
       methodCount: this.#declarations.size - this.#helperCount,
       throwingCount: this.#throwingCount,
     };
@@ -91,7 +95,9 @@ export class MapperWriter {
     const id = ids.find((each) => this.statements.loaded.has(each) || this.statements.leftOut.has(each));
     const refusal = this.#refusalOf(source, id);
     const statement = refusal === undefined && id !== undefined ? this.statements.loaded.get(id) : undefined;
-    const writer = new MethodWriter(source, statement, { ...this.tools, imports: this.#imports });
+    const namesakes = this.#methods.filter((each) => each.method.name === method.name && !each.method.body);
+    const sharesStatement = id !== ids[0] || namesakes.length > 1;
+    const writer = new MethodWriter(source, statement, { ...this.tools, imports: this.#imports, sharesStatement });
     const { type, declaration } = writer.result();
     const warning = refusal === undefined ? '' : `@deprecated ${refusal}`;
     const signature = `${bracketed('(', writer.parameters(), ')')}: ${type};`;
@@ -112,8 +118,14 @@ export class MapperWriter {
       );
       this.#helperCount++;
     }
-    const parameterTypes = isOwn ? writer.parameterTypes() : undefined;
-    if (parameterTypes !== undefined) this.#parameterTypes.set(ids[0], parameterTypes);
+    const isGeneric = this.mapper.declaration.typeParameters.length > 0;
+    this.#uses.push({
+      id: id ?? ids[0],
+      types: writer.parameterTypes(),
+      hasEnum: writer.takesEnum(),
+      isGeneric,
+      at: method.at,
+    });
   }
 
   /** For a method that gives a `Set`, the function that leaves out the values that Java would. */

@@ -20,6 +20,16 @@ export function unary(operator: string, value: Value, imports: Imports): Value {
   return compound(value.kind, `0 - ${asNumber(value, imports)}`);
 }
 
+/** Only a cast that loses nothing. */
+export function cast(type: string, value: Value, imports: Imports): Value {
+  if (type === 'double' && isNumeric(value)) return plain('double', asNumber(value, imports));
+  if (type === 'float' && value.kind === 'int' && isSmall(value)) return plain('double', value.code);
+  if (type === 'long' && value.kind === 'int') return plain('long', asNumber(value, imports));
+  return /^(byte|short|int)$/.test(type) && value.kind === 'int' && isSmall(value) ? value : untranslatable();
+}
+
+const isSmall = ({ code }: Value): boolean => /^-?\d{1,2}$/.test(code);
+
 export function binary(operator: string, left: Value, right: Value, imports: Imports): Value {
   if (operator === '&&' || operator === '||') {
     return compound('boolean', `${condition(left, imports)} ${operator} ${condition(right, imports)}`);

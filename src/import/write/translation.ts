@@ -17,6 +17,7 @@ import {
   typesOf,
   variablesOf,
 } from './options';
+import { parameterTypesOf } from './parameter-types';
 import { StandIns } from './stand-ins';
 import { SUPPORT } from './support';
 
@@ -79,7 +80,10 @@ export function translate(input: TranslationInput, context: Context): Translatio
     aliases: aliasesOf(context),
     types: typesOf(context),
     propertyTypes: Object.fromEntries(propertyTypes),
-    parameterTypes: Object.fromEntries(mappers.flatMap((mapper) => [...mapper.parameterTypes])),
+    parameterTypes: parameterTypesOf(
+      mappers.flatMap(({ uses }) => uses),
+      context.findings,
+    ),
   };
   const files = new Map([
     ['index.ts', indexText(modules, layout)],

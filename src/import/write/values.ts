@@ -89,6 +89,7 @@ export function asNumber(value: Value, imports: Imports): string {
 /** Its code where it is assigned to a variable, or returned. */
 export function assigned(value: Value, target: Shape, imports: Imports): string {
   if (value.kind === 'null') return target.nullable ? value.code : untranslatable();
+  if (value.kind === 'long' && target.kind === 'double') return asNumber(value, imports);
   const widens = value.kind === 'int' && isNumeric(target);
   const isSame = value.typescript === target.typescript && value.kind === target.kind;
   if (!widens && !isSame && target.typescript !== 'unknown') untranslatable();
