@@ -163,10 +163,8 @@ export class Compiler {
   private reader(slot: Slot): Evaluate<Scope> {
     if (slot.mode === 'OUT') return () => null;
     const readPath = this.names.pathReader(slot.path, (holder, name) => {
-      const lookalike = lookalikeOf(holder, name);
-      if (lookalike === undefined) return;
-      const reason = `#{${slot.property}} binds NULL, since the object has no "${name}". It has "${lookalike}".`;
-      this.options.trap('INVALID_PARAMETER', reason, slot.at);
+      const why = suspectAbsence(holder, name);
+      if (why) this.options.trap('INVALID_PARAMETER', `#{${slot.property}} binds NULL, since ${why}`, slot.at);
     });
     const read = this.withPropertyType(slot, readPath);
     return (scope) => {
@@ -283,4 +281,11 @@ function itemsOf(value: unknown, nullable: boolean): readonly unknown[] {
   if (entries) return entries.map(([key, item]) => new Entry(key, item));
   if (isObject(value) && Symbol.iterator in value) return [...(value as Iterable<unknown>)];
   throw new Fault(`<foreach> needs an array, Set, Map or object, not ${describeKind(value)}`);
+}
+
+/** Says why a property that is not there looks like a mistake, if it does. */
+function suspectAbsence(holder: unknown, name: string): string | undefined {
+  if (typeof holder !== 'object') return `${describeKind(holder)} has no "${name}".`;
+  const lookalike = lookalikeOf(holder, name);
+  return lookalike && `the object has no "${name}". It has "${lookalike}".`;
 }

@@ -130,6 +130,20 @@ test.each([{ FIRSTNAME: 'Ann' }, { first_name: 'Ann' }])(
   },
 );
 
+test.each([
+  ['LOW', 'a string'],
+  [3, 'a number'],
+])('a property of %j warns once, and is an error under strict', async (level, kind) => {
+  const xml = '<select id="q" resultType="array">select #{row.level.code}, #{row.name.length}</select>';
+  const factory = await factoryOn('sqlite::memory:', xml);
+  // Enough calls for the template to generate its code.
+  for (let turn = 0; turn < 1100; turn++) await factory.selectOne('q', { row: { level: { code: 1 }, name: 'a' } });
+  expect(await factory.selectOne('q', { row: { level, name: 'Ann' } })).toEqual([null, 3]);
+  expect(factory.warnings).toEqual([expect.stringContaining(`since ${kind} has no "code"`)]);
+  const strict = await factoryOn('sqlite::memory:', xml, { settings: { strict: true, strictParameters: false } });
+  await expectFailure(strict.selectOne('q', { row: { level } }), 'INVALID_PARAMETER', 'binds NULL');
+});
+
 test('with lenientExpressions, a faulty expression warns at load and fails only when it is reached', async () => {
   const xml = `<select id="q" resultType="int">select 1 <if test="a"><if test="b = = 1">+ 1</if></if>
     <if test="c">\${@com.acme.Gone@text()}</if></select>`;
