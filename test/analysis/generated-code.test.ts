@@ -44,7 +44,7 @@ eachDatabase('generated code', (db) => {
         const [m, one] = [factory.getMapper(MMapper), { limit: 1 }];
         const added = { id: 0, title: 'c' };
         await m.add(added, { timeoutMs: 9000 });
-        const lists = [m.all(one), m.from(1, one), m.from({ id: 2 }, one), m.some([2, 3], one), m.named(1, 9, one), m.placed(2, 9, one)];
+        const lists = [m.all(one), m.from(1, one), m.from({ id: 2 }, one), m.some([2, 3], one), m.named(1, 9, one), m.placed(2, 9, one), m.first(2, one), m.first({ param1: 1 }, one)];
         const exact: Record<keyof Task, true> = { id: true, dueOn: true };
         console.log(JSON.stringify([added.id, ...(await Promise.all(lists)).map((list) => list.map(({ id }) => id)), Object.keys((await m.all())[0]), exact]));
         await factory.close();
@@ -57,6 +57,7 @@ eachDatabase('generated code', (db) => {
       select('some', 'id in <foreach collection="list" item="i" open="(" separator="," close=")">#{i}</foreach>'),
       select('named', 'id between #{low} and #{high}', 'params="low,high"'),
       select('placed', 'id between #{param1} and #{param2}'),
+      select('first', 'id >= #{param1}'),
       '<insert id="add" useGeneratedKeys="true" keyProperty="id">insert into task (title) values (#{title})</insert>',
     ];
     const { folder, tsc } = await generated(db.url, xml.join('\n'), {
@@ -64,7 +65,7 @@ eachDatabase('generated code', (db) => {
     });
     expect(await tsc()).toBe('');
     expect(JSON.parse((await node(['out/main.js'], { cwd: folder })).stdout)).toEqual([
-      ...[3, [1], [1], [2], [2], [1], [2]],
+      ...[3, [1], [1], [2], [2], [1], [2], [2], [1]],
       ['id', 'dueOn'],
       { id: true, dueOn: true },
     ]);

@@ -1,6 +1,8 @@
 import type { Catalog } from '../../mapper/catalog';
 import { type Formula, type LoopNode, type Slot, type SqlNode, type ValueNode, visit } from '../../template/nodes';
 import type { ColumnKind } from '../../values/column';
+import { hintsOf } from '../../values/property-type';
+import type { TypeHints } from '../../values/registry';
 import type { Expectation } from '../infer/context';
 import type { SqlType } from '../infer/facts';
 import {
@@ -14,8 +16,9 @@ import {
   walk,
 } from '../mappers/paths';
 import type { BoundValue } from './bound-values';
+import type { DeclaredParameters } from './declared-parameters';
 import { hintsIn, notNullWhen, resolvedPath } from './expression-hints';
-import { quote, union } from './type-text';
+import { alternativesOf, quote, union } from './type-text';
 import { Usage } from './usage';
 import { enumType, type ValueTypes } from './value-types';
 
@@ -58,6 +61,18 @@ export class Gatherer {
       }
       for (const formula of formulasOf(node)) this.#addFormula(node, formula, around);
     });
+  }
+
+  /** Types the places that no placeholder reads. Call it last. */
+  addDeclared(declared: DeclaredParameters, path: Path = []): void {
+    const usage = this.root.at(path);
+    for (const name of usage.children.keys()) this.addDeclared(declared, [...path, name]);
+    const isBound = [...this.#places.values()].some((place) => place.path.join() === path.join());
+    const type = usage.isLeaf && !isBound && path.length > 0 ? declared.at(path) : undefined;
+    if (!type) return;
+    // A bare test of a list or an object does not make it a boolean.
+    usage.hints.length = 0;
+    usage.types.push(this.#namedType(hintsOf(type)) ?? 'unknown');
   }
 
   /** `undefined` for a placeholder whose value the mapper computes. */
@@ -113,8 +128,12 @@ export class Gatherer {
     const typed = expectations.filter((each): each is Expectation & { type: SqlType } => each.type !== undefined);
     const met = typed.filter(({ isHint }) => !isHint);
     const named = this.#namedType(slot);
-    const isOpen = named === undefined || named === 'unknown';
-    for (const { type } of isOpen ? met : []) {
+    // The user's type is that of the column's values, and not of what a javaType is converted from.
+    const keepsValues = (type: SqlType): boolean =>
+      named === undefined ||
+      named === 'unknown' ||
+      alternativesOf(values.ofKind({ kind: type.kind })).some((each) => alternativesOf(named).includes(each));
+    for (const { type } of met.filter((each) => keepsValues(each.type))) {
       const own = type.override && values.ofOverride(type.override);
       if (own)
         usage.columnOverrides.push(
@@ -136,11 +155,13 @@ export class Gatherer {
     else usage.hints.push(...typed.map(({ type }) => values.accepted(type)));
   }
 
-  #namedType(slot: Slot): string | undefined {
+  #namedType(hints: TypeHints): string | undefined {
     const { registry } = this.catalog;
-    const members = slot.javaType && registry.enumOf(slot.javaType);
+    // `#{status.code}` binds `status` through the handler `Status#code`.
+    const name = hints.javaType ?? /^(.+)#/.exec(hints.typeHandler ?? '')?.[1];
+    const members = name && registry.enumOf(name);
     if (members) return enumType(members);
-    const conversion = registry.conversionOf(slot);
+    const conversion = registry.conversionOf(hints);
     if (!conversion || conversion === 'object') return undefined;
     if (typeof conversion !== 'string') return 'unknown';
     const wider = { decimal: 'number', date: 'Date', bytes: 'Uint8Array', long: 'number | bigint' } as Record<

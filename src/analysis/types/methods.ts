@@ -24,7 +24,7 @@ export const localId = ({ id, namespace }: Statement): string => (namespace ? id
 
 /** A method of a generated interface, and its entry in `defineMapper` if it needs one. */
 export function methodOf(statement: Statement, types: MethodTypes): { signature: string; spec: string | undefined } {
-  const { positional, optional, usesPosition } = types.parameter;
+  const { positional, optional } = types.parameter;
   const name = localId(statement) === 'new' ? quote('new') : propertyName(localId(statement));
   // A select that does not say is a list, which is right for any number of rows.
   const returns = statement.kind === 'select' ? (statement.returns ?? 'many') : undefined;
@@ -33,10 +33,9 @@ export function methodOf(statement: Statement, types: MethodTypes): { signature:
   const args = positional?.map((each) => `${each.name}${KEYWORDS.test(each.name) ? '_' : ''}: ${each.type}`) ?? lone;
 
   // A mapper can only tell the options from an argument when the arguments are declared. A request holds its own.
-  const takesOptions = !takesRequest(returns) && (positional !== undefined || !usesPosition);
   const declared = positional?.map((each) => each.name) ?? lone.map(() => '_parameter');
-  const params = takesOptions && !statement.params ? declared : undefined;
-  const last = takesRequest(returns) ? [REQUESTS[returns]] : takesOptions ? ['options?: CallOptions'] : [];
+  const params = takesRequest(returns) || statement.params ? undefined : declared;
+  const last = takesRequest(returns) ? [REQUESTS[returns]] : ['options?: CallOptions'];
   return {
     signature: `${name}(${[...args, ...last].join(', ')}): ${returnTypeOf(returns, statement, types)};`,
     spec: specText(name, { returns, key: returns === 'map' ? statement.mapKey : undefined, params }),

@@ -1,8 +1,9 @@
 import type { Catalog } from '../../mapper/catalog';
-import { type ResultMap, type Statement, variantsOf } from '../../mapper/model';
+import type { Statement } from '../../mapper/model';
+import type { CatalogOptions } from '../../mapper/options';
 import { ensure } from '../../support/kinds';
 import { words } from '../../support/words';
-import { simpleName, TypeRegistry } from '../../values/registry';
+import { simpleName } from '../../values/registry';
 import type { Progress } from '../database';
 import type { Findings } from '../findings';
 import type { Describer } from '../mappers/describer';
@@ -19,6 +20,7 @@ export interface ModuleOptions {
   readonly interfaces: readonly MapperInterface[];
   /** Also types the calls by id. Once that is done, an id that is not listed no longer compiles. */
   readonly typeIds: boolean;
+  readonly parameterTypes: CatalogOptions['parameterTypes'];
   readonly progress: Progress;
 }
 
@@ -59,7 +61,7 @@ export class ModuleWriter {
     const sorted = statements.toSorted((a, b) => byText(a.namespace, b.namespace) || byText(a.id, b.id));
     for (const statement of sorted) this.nameOf(statement, 'Row');
     const values = new ValueTypes(describer.schema, catalog.settings.bigint, options.out);
-    const typing = { catalog, describer, findings, values, registry: planningRegistry(sorted, catalog.registry) };
+    const typing = { catalog, describer, findings, values, parameterTypes: options.parameterTypes };
     const all: Typed[] = [];
     await options.progress('Typing statements', sorted, async (each) => void all.push(await this.type(each, typing)));
 
@@ -181,21 +183,4 @@ function entryOf(typed: Typed): string {
     (statement.kind !== 'select' || statement.statementType === 'CALLABLE') && 'writes: true',
   ];
   return `${quote(statement.id)}: { ${fields.filter(Boolean).join('; ')} };`;
-}
-
-/**
- * A registered class is planned as the factory plans it. But what a `<constructor>` does with its arguments cannot be
- * seen, so such a class is planned as a plain object, which has a property for each.
- */
-function planningRegistry(statements: readonly Statement[], registry: TypeRegistry): TypeRegistry {
-  const maps = new Set<ResultMap>(statements.flatMap(({ resultMaps }) => resultMaps));
-  // A Set's iterator also visits what is added on the way.
-  for (const map of maps) {
-    for (const variant of variantsOf(map)) maps.add(variant);
-    for (const { nested } of [...map.args, ...map.mappings]) if (nested) maps.add(nested);
-  }
-  const kinds = [...maps].filter(({ args }) => args.length > 0).map(({ type }) => registry.resultKind(type));
-  const constructed = kinds.map((kind): unknown => kind.kind === 'class' && kind.class);
-  const types = Object.entries(registry.options.types).filter(([, type]) => !constructed.includes(type));
-  return new TypeRegistry({ ...registry.options, types: Object.fromEntries(types) });
 }

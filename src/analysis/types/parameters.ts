@@ -9,8 +9,6 @@ export interface ParameterTypes {
   readonly optional: boolean;
   /** The arguments of a mapper method that takes several, or has `params`. */
   readonly positional: readonly Member[] | undefined;
-  /** It has a property such as `param1`, which the position of a declared argument would hide. */
-  readonly usesPosition: boolean;
 }
 
 const POSITION = /^(?:(param)|arg)?(\d+)$/;
@@ -23,7 +21,11 @@ export function addKeys(root: Usage, statement: Statement, keyType: string): voi
     const path = property.split('.');
     const key = rows && !statement.selectKey ? rows.at(path.slice(-1)) : root.at(path);
     key.generated = true;
+    // The key is set as the database gives it, whatever type its property is declared or used with.
+    const used = key.derivedType();
     if (key.types.length === 0) key.types.push(keyType);
+    else if (statement.generatedKeys && keyType !== 'unknown' && key.columnOverrides.length === 0)
+      key.types.splice(0, Infinity, union(used, keyType));
   }
 }
 
@@ -38,15 +40,13 @@ export function parameterTypes(root: Usage, statement: Statement): ParameterType
       type: member ? union(member.type, member.optional && 'undefined') : unnamed,
     };
   });
-  const usesPosition = members.some(({ name }) => POSITION.test(name));
-  if (members.length === 0)
-    return { whole: typeOfWhole(root), optional: root.children.size === 0, positional, usesPosition };
+  if (members.length === 0) return { whole: typeOfWhole(root), optional: root.children.size === 0, positional };
 
   const optional = members.every((member) => member.optional);
   const bare = members.length === 1 && answersAlone(members[0].name, root) ? members[0].type : undefined;
   const object = objectOf(members);
   const whole = bare === 'unknown' ? `${object} | ${ANY_SCALAR}` : union(bare, object, optional && 'null');
-  return { whole, optional, positional, usesPosition };
+  return { whole, optional, positional };
 }
 
 /** A parameter that is only read as `_parameter`, if at all. */

@@ -1,13 +1,15 @@
 import type { Cell, Field } from '../../hydrate/creator';
-import type { Join, Link, Plan } from '../../hydrate/plan';
-import { Planner } from '../../hydrate/planner';
+import type { Argument, Join, Link, Plan } from '../../hydrate/plan';
+import type { Planner } from '../../hydrate/planner';
 import type { ResultMap } from '../../mapper/model';
 import type { ResolvedSettings } from '../../mapper/settings';
+import type { Class } from '../../support/kinds';
 import type { Column } from '../../values/column';
 import type { TypeRegistry } from '../../values/registry';
 import { type Side, sidesProvenBy } from '../infer/facts';
+import { constructed, firstValueOf } from './instances';
 import type { ResultColumn } from './result-columns';
-import { alternativesOf, arrayOf, objectOf, pascalCase, quote, union, withoutNull } from './type-text';
+import { alternativesOf, arrayOf, type Member, objectOf, pascalCase, quote, union, withoutNull } from './type-text';
 import { enumType, type ValueTypes } from './value-types';
 
 export interface ResultNames {
@@ -28,8 +30,7 @@ export interface ResultType {
 }
 
 export interface ResultOptions {
-  readonly settings: ResolvedSettings;
-  readonly registry: TypeRegistry;
+  readonly planner: Planner;
   readonly values: ValueTypes;
   readonly names: ResultNames;
 }
@@ -41,6 +42,8 @@ interface Context {
   readonly known: ReadonlyMap<number, string>;
   /** The outer joins that have found a partner, or else this object would not exist. */
   readonly present: ReadonlySet<Side>;
+  /** The object is passed to a constructor. */
+  readonly isArgument?: boolean;
 }
 
 const NO_SIDES: ReadonlySet<Side> = new Set();
@@ -49,17 +52,23 @@ const MOST_KINDS = 4;
 
 /** Writes the type of what a result map makes from some columns, by walking the very plan that makes it. */
 export class ResultTypes {
+  private readonly settings: ResolvedSettings;
+  private readonly registry: TypeRegistry;
+
   constructor(
     private readonly options: ResultOptions,
     private readonly columns: readonly ResultColumn[],
-  ) {}
+  ) {
+    this.settings = options.planner.options.settings;
+    this.registry = options.planner.options.registry;
+  }
 
-  of(map: ResultMap, columns: readonly Column[]): ResultType {
-    const { settings, registry, names } = this.options;
-    const { root } = new Planner(map, columns, { settings, registry, warn: () => {}, trap: () => {} });
+  ofRows(): ResultType {
+    const { planner, names } = this.options;
+    const { root } = planner;
     const ancestors = [{ name: names.own, used: true }];
     const type = this.variants(root, { ancestors, known: new Map(), present: NO_SIDES });
-    const keepsEmpty = settings.returnInstanceForEmptyRow && !root.isValue;
+    const keepsEmpty = this.settings.returnInstanceForEmptyRow && !root.isValue && !root.args;
     return {
       type: root.isValue ? withoutNull(type) : type,
       nullable: !keepsEmpty && !this.alwaysExists(root, NO_SIDES),
@@ -77,7 +86,7 @@ export class ResultTypes {
 
   /** An object exists when one of its columns, or of its children's, has a value. Whichever that is, these are present. */
   private sidesOf(plan: Plan): ReadonlySet<Side> {
-    const witnesses = this.options.settings.returnInstanceForEmptyRow ? undefined : witnessesOf(plan);
+    const witnesses = this.settings.returnInstanceForEmptyRow ? undefined : witnessesOf(plan);
     const [first = NO_SIDES, ...rest] = (witnesses ?? []).map((index) => sidesProvenBy(this.columns[index].fact));
     return new Set([...first].filter((side) => rest.every((other) => other.has(side))));
   }
@@ -111,16 +120,39 @@ export class ResultTypes {
     };
     const isFilled = ({ source }: Field): boolean =>
       source === 'list' || (source !== 'null' && this.hasValue(source.index, context.present));
-    const nest = (fields: readonly Field[], depth: number): string =>
-      objectOf(
-        [...new Set(fields.map(({ path }) => path[depth]))].map((name) => {
-          const own = fields.filter(({ path }) => path[depth] === name);
-          const leaf = own.findLast(({ path }) => path.length === depth + 1);
-          const type = leaf ? typeOf(leaf) : union(nest(own, depth + 1), !own.some(isFilled) && 'null');
-          return { name, type, optional: !this.options.settings.callSettersOnNulls && type !== withoutNull(type) };
-        }),
-      );
-    return nest(plan.fields, 0);
+    const { callSettersOnNulls } = this.settings;
+    const kind = this.registry.resultKind(plan.map.type);
+    const type = kind.kind === 'class' ? kind.class : undefined;
+    const made = type && plan.args && constructed(type, plan, this.options.planner, around.isArgument ?? false);
+    const membersOf = (fields: readonly Field[], depth: number): Member[] =>
+      [...new Set(fields.map(({ path }) => path[depth]))].map((name) => {
+        const own = fields.filter(({ path }) => path[depth] === name);
+        const leaf = own.findLast(({ path }) => path.length === depth + 1);
+        const whole = leaf ? typeOf(leaf) : union(objectOf(membersOf(own, depth + 1)), !own.some(isFilled) && 'null');
+        const mayBeNull = whole !== withoutNull(whole);
+        if (mayBeNull && leaf?.skipsNull) return primitiveMember(leaf, whole, type);
+        return {
+          name,
+          type: whole,
+          optional: mayBeNull && (!callSettersOnNulls || own.every(({ skipsNull }) => skipsNull)),
+        };
+      });
+    const filled = membersOf([...plan.fields, ...(made?.automatic ?? [])], 0);
+    if (!made) return objectOf(filled);
+
+    const kept = [...made.kept].map(([name, at]) => ({ name, type: this.argument(plan.args?.[at], context) }));
+    const others = made.others.map((name) => ({ name, type: 'unknown' }));
+    // What is set after the constructor has run takes the place of what that set.
+    return objectOf([...new Map([...kept, ...others, ...filled].map((member) => [member.name, member])).values()]);
+  }
+
+  private argument(argument: Argument, context: Context): string {
+    if (!argument) return 'null';
+    if ('cell' in argument) return this.cell(argument.cell, context);
+    if ('join' in argument) return this.join(argument.join, context, true);
+    // With no key there is no select, and then not even a list.
+    const hasKey = argument.link.keys.some(({ index }) => this.hasValue(index, context.present));
+    return union(this.link(argument.link), !hasKey && 'null');
   }
 
   private cell(cell: Cell, { known, present }: Context): string {
@@ -138,7 +170,8 @@ export class ResultTypes {
   }
 
   private valueType({ index, hints = {} }: Cell, column: Column): string {
-    const { registry, values } = this.options;
+    const { registry } = this;
+    const { values } = this.options;
     const { fact } = this.columns[index];
     const members = hints.javaType && registry.enumOf(hints.javaType);
     if (members) return enumType(members);
@@ -153,7 +186,7 @@ export class ResultTypes {
     return own && converted === natural ? own : converted;
   }
 
-  private join(join: Join, { ancestors, present }: Context): string {
+  private join(join: Join, { ancestors, present }: Context, isArgument = false): string {
     const { many, property = '' } = join.mapping;
     if (join.ancestor !== undefined) {
       const ancestor = ancestors[join.ancestor];
@@ -163,7 +196,8 @@ export class ResultTypes {
     const plan = join.plan();
     if (!plan) return many ? 'never[]' : 'null';
     const own = { name: ancestors[ancestors.length - 1].name + pascalCase(property), used: false };
-    let type = withoutNull(this.variants(plan, { ancestors: [...ancestors, own], known: new Map(), present }));
+    const inner: Context = { ancestors: [...ancestors, own], known: new Map(), present, isArgument };
+    let type = withoutNull(this.variants(plan, inner));
     this.options.names.noteJoined(plan.map, type);
     if (own.used) {
       this.options.names.hoist(own.name, type);
@@ -181,13 +215,27 @@ export class ResultTypes {
   }
 }
 
-function ownIndexes({ valueIndexes, links }: Plan): number[] {
+/** A NULL leaves a primitive as it was: at the first value that its class gives it, or else missing. */
+function primitiveMember({ path, holders }: Field, type: string, own: Class | undefined): Member {
+  const name = path[path.length - 1];
+  const holder = path.length === 1 ? own : holders?.at(-1);
+  const first = holder && firstValueOf(holder, name);
+  const value = withoutNull(type);
+  if (first === undefined) return { name, type: value, optional: true };
+  return { name, type: union(value, first === null ? 'null' : typeof first) };
+}
+
+/** The columns by which an object certainly exists. With a constructor, only its arguments count. */
+function ownIndexes({ args, valueIndexes, links }: Plan): number[] {
+  if (args) return args.flatMap((arg) => (arg && 'cell' in arg ? arg.cell.index : []));
   return [...valueIndexes, ...links.flatMap(({ keys }) => keys.map(({ index }) => index))];
 }
 
-/** The columns that can make an object exist, or `undefined` if a child's discriminator may choose others. */
+/** The columns that can make an object exist, or `undefined` if a discriminator or a nested select has a say. */
 function witnessesOf(plan: Plan): number[] | undefined {
-  const children = plan.joins.flatMap((join) => join.plan() ?? []);
+  if (plan.args?.some((arg) => arg && 'link' in arg)) return undefined;
+  const joins = plan.args?.flatMap((arg) => (arg && 'join' in arg ? arg.join : [])) ?? plan.joins;
+  const children = joins.flatMap((join) => join.plan() ?? []);
   const lists = children.map((child) => (child.cases ? undefined : witnessesOf(child)));
   return lists.includes(undefined) ? undefined : [...ownIndexes(plan), ...(lists.flat() as number[])];
 }

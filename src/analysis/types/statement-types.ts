@@ -1,9 +1,10 @@
+import { Planner } from '../../hydrate/planner';
 import type { Catalog } from '../../mapper/catalog';
 import type { Statement } from '../../mapper/model';
+import type { CatalogOptions } from '../../mapper/options';
 import { Fault } from '../../support/errors';
 import { suggest } from '../../support/suggest';
 import type { Column } from '../../values/column';
-import type { TypeRegistry } from '../../values/registry';
 import type { Findings } from '../findings';
 import type { Output } from '../infer/scope';
 import { combinationsOf } from '../mappers/combinations';
@@ -11,6 +12,7 @@ import type { Describer } from '../mappers/describer';
 import { ITEM } from '../mappers/paths';
 import { Variants } from '../mappers/variants';
 import { samplesOf } from './bound-values';
+import { DeclaredParameters } from './declared-parameters';
 import { expectationsIn, type Form, formsOf } from './forms';
 import { Gatherer } from './gather';
 import { addKeys, parameterTypes, type ParameterTypes } from './parameters';
@@ -29,8 +31,7 @@ export interface StatementTypes {
 /** What the typing of all statements shares. */
 export interface Typing {
   readonly catalog: Catalog;
-  /** The registry that results are planned with. */
-  readonly registry: TypeRegistry;
+  readonly parameterTypes: CatalogOptions['parameterTypes'];
   readonly describer: Describer;
   readonly values: ValueTypes;
   readonly findings: Findings;
@@ -81,6 +82,7 @@ export class StatementTyper {
     const gatherer = new Gatherer(await expectationsIn([...forms, ...keyForms], describer), catalog, values);
     gatherer.add(statement.template.nodes);
     if (keySelect) gatherer.add(keySelect.template.nodes);
+    gatherer.addDeclared(new DeclaredParameters(statement, catalog, this.typing.parameterTypes));
     addKeys(gatherer.root, statement, await this.#keyType(forms));
     for (const override of overrides) {
       const usage = gatherer.root.find(override.name.match(/\[\]|[^.[\]]+/g) ?? [ITEM]);
@@ -91,7 +93,12 @@ export class StatementTyper {
   }
 
   async #keyType(forms: readonly Form[]): Promise<string> {
-    const { describer, values } = this.typing;
+    const { catalog, describer, values } = this.typing;
+    const selected = this.statement.selectKey?.statement.resultMaps[0]?.type;
+    const conversion = catalog.registry.conversionOf({ javaType: selected });
+    // A whole number is taken to fit the table's key, which may have a type of the user's.
+    if (typeof conversion === 'string' && !['int', 'long', 'object'].includes(conversion))
+      return values.ofScalar(conversion);
     const written = forms.find(({ text }) => text.insert)?.text.insert?.table;
     const table = written === undefined ? undefined : await describer.schema.load(written);
     const named = this.statement.generatedKeys?.columns[0]?.toLowerCase();
@@ -165,11 +172,11 @@ export class StatementTyper {
 
   #resultOf(form: Form, columns: readonly Column[], typed: readonly ResultColumn[], names: ResultNames): ResultType[] {
     const { id, at, resultMaps } = this.statement;
-    const { catalog, registry, values, findings } = this.typing;
+    const { catalog, values, findings } = this.typing;
+    const { settings, registry } = catalog;
     try {
-      return [
-        new ResultTypes({ settings: catalog.settings, registry, values, names }, typed).of(resultMaps[0], columns),
-      ];
+      const planner = new Planner(resultMaps[0], columns, { settings, registry, warn: () => {}, trap: () => {} });
+      return [new ResultTypes({ planner, values, names }, typed).ofRows()];
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       if (!form.isBare) findings.add('error', 'missing-column', at, `${id}: ${error.message}`, id);

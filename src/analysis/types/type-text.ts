@@ -43,7 +43,9 @@ export const arrayOf = (type: string): string =>
 export function intersection(types: readonly string[]): string {
   const lists = types.filter((type) => type !== 'unknown').map(alternativesOf);
   const allows = (list: readonly string[], type: string): boolean =>
-    list.includes(type) || (type.startsWith("'") && list.includes('string'));
+    list.includes(type) ||
+    (type.startsWith("'") && list.includes('string')) ||
+    (/^-?\d/.test(type) && list.includes('number'));
   const shared = lists.flat().filter((each) => lists.every((list) => allows(list, each)));
   return shared.length > 0 ? union(...shared) : union(...types.filter((type) => type !== 'unknown'));
 }

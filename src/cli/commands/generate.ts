@@ -43,7 +43,8 @@ export async function moduleText(
     checkInterface({ ...mapper, specs: undefined, usedBare: false }, catalog, byId, findings);
   const describer = new Describer(database, (await readConfigModule(config))?.columnTypes);
   await describer.schema.checkOverrides();
-  const options = { out: resolve(out), interfaces, typeIds, progress: withProgress };
+  const { parameterTypes } = setup.catalog;
+  const options = { out: resolve(out), interfaces, typeIds, parameterTypes, progress: withProgress };
   return new ModuleWriter(catalog, describer, findings, options).write(statements);
 }
 

@@ -1,0 +1,54 @@
+import type { Catalog } from '../../mapper/catalog';
+import type { Statement } from '../../mapper/model';
+import type { CatalogOptions } from '../../mapper/options';
+import { type Properties, readProperties } from '../../values/declared-types';
+import { type DeclaredType, readPropertyType } from '../../values/property-type';
+import type { TypeRegistry } from '../../values/registry';
+import { ITEM, type Path } from '../mappers/paths';
+
+const LIST_NAMES = ['list', 'collection', 'array'];
+
+/**
+ * What `parameterTypes`, or else `parameterType`, says of each place in a statement's parameter. The catalog writes that
+ * into the placeholders, but a place may also be read by a test or a `${…}` alone.
+ */
+export class DeclaredParameters {
+  readonly #parameters: Properties;
+  readonly #registry: TypeRegistry;
+
+  constructor({ id }: Statement, catalog: Catalog, parameterTypes: CatalogOptions['parameterTypes']) {
+    const { registry, declarations } = catalog;
+    const named = declarations.of('statement').get(id)?.element.attributes.parameterType;
+    const given = parameterTypes?.[id];
+    this.#registry = registry;
+    if (given !== undefined) {
+      this.#parameters = readProperties(typeof given === 'string' ? { _parameter: given } : given, id);
+    } else {
+      // A `parameterType` is often wrong, so it only counts if its properties are declared.
+      const counts = named !== undefined && registry.declared.propertiesOf(named).size > 0;
+      this.#parameters = new Map(counts ? [['_parameter', readPropertyType(named, id)]] : []);
+    }
+  }
+
+  at([first = '_parameter', ...rest]: Path): DeclaredType | undefined {
+    return rest.reduce((holder, name) => this.#inside(holder, name), this.#ofName(first));
+  }
+
+  #ofName(name: string): DeclaredType | undefined {
+    if (this.#parameters.has(name)) return this.#parameters.get(name);
+    const all = [...this.#parameters.values()];
+    const position = /^param(\d+)$/.exec(name)?.[1];
+    if (position !== undefined) return all[Number(position) - 1];
+    if (all.length !== 1) return undefined;
+    const [lone] = all;
+    if (lone.many && LIST_NAMES.includes(name)) return lone;
+    const isOneValue = !lone.many && this.#registry.conversionOf(lone) !== undefined;
+    return isOneValue ? this.#parameters.get('_parameter') : this.#inside(lone, name);
+  }
+
+  #inside(holder: DeclaredType | undefined, name: string): DeclaredType | undefined {
+    if (!holder?.many) return this.#registry.declared.propertiesOf(holder?.javaType).get(name);
+    if (name !== ITEM) return undefined;
+    return { javaType: holder.javaType, jdbcType: undefined, typeHandler: undefined, many: false };
+  }
+}
