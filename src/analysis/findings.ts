@@ -19,6 +19,7 @@ export const RULES = [
   'limit-over-collection',
   'key',
   'omitted-column',
+  'null-value',
   'conflict-target',
   'enum-literal',
   'null-comparison',

@@ -67,6 +67,25 @@ const ROWS = [
     'a: string | null; b: number; c: number; d: number',
     ['sqlite'],
   ],
+  ['with c as not materialized (select id from task) select id from c', 'id: number', NOT_MYSQL],
+  ['select id from task for no key update of task skip locked', 'id: number', ['postgresql']],
+  ['select title from task where id mod 2 = 1', 'title: string', ['mysql']],
+  ["select note from task where note not glob 'a*'", 'note: string', ['sqlite']],
+  [
+    "select date('now', '-7 days') as a, date(due, 'start of month') as b, date('9999-12-31', '+1 day') as c, date(due, '+1 day') as d, date('now', 'soon') as e from task where due is not null",
+    'a: string; b: string; c: string | null; d: string | null; e: string | null',
+    ['sqlite'],
+  ],
+  [
+    "select printf('%s-%03d', note, id) as a, printf(note) as b, json_type('[1]') as c, '[1]' ->> 0 as d from task",
+    'a: string; b: string | null; c: string | null; d: string | number | bigint | null',
+    ['sqlite'],
+  ],
+  [
+    `select title, j.value, j.type from task, json_each('[1, "a", null, {}]') j`,
+    'title: string; value: string | number | bigint | null; type: string',
+    ['sqlite'],
+  ],
 ];
 
 /** SQL, and the exact type of its parameter. */
@@ -91,6 +110,11 @@ const PARAMETERS = [
     'select id from task where id = any(#{a}) and now() - #{b}::interval > due',
     'a: readonly (number | null)[]; b: string',
     ['postgresql'],
+  ],
+  [
+    "select id from task where due > date('now', #{a}) and id in (select value from json_each(#{b})) and note ->> 'k' = #{c}",
+    'a: string; b: string; c: string | number | bigint',
+    ['sqlite'],
   ],
 ];
 

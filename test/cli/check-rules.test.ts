@@ -57,6 +57,26 @@ eachDatabase('check finds what a database prepares without a word', (db) => {
     ]);
   });
 
+  test('in nulls that are stored, and in what rows are told apart by', async () => {
+    expect(
+      await on([
+        '<insert id="a">insert into task (title, owner_id) values (null, null)</insert>',
+        '<update id="b">update task set owner_id = null, title = null where id = #{id}</update>',
+        '<update id="c">update task set title = case when id = #{id} then #{title} end where id = #{id}</update>',
+        '<resultMap id="r" type="T"><discriminator column="state"><case value="done" resultType="D"/></discriminator></resultMap>',
+        '<select id="d" resultMap="r">select id from task</select>',
+        '<select id="e" resultMap="r">select id <if test="full">, state</if> from task</select>',
+        '<select id="f" mapKey="id">select title from task</select>',
+        '<select id="g" mapKey="ownerId">select owner_id from task</select>',
+      ]),
+    ).toEqual([
+      finding(1, 'warning', 'null-value', '"title"'),
+      finding(2, 'warning', 'null-value', '"title"'),
+      finding(5, 'error', 'missing-column', 'discriminator'),
+      finding(7, 'warning', 'missing-column', 'mapKey'),
+    ]);
+  });
+
   test("in each database's own SQL", async () => {
     const upsert = (id, target) =>
       `<insert id="${id}">insert into owner (id, name) values (1, 'x') on conflict (${target}) do nothing</insert>`;

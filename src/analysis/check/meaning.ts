@@ -40,6 +40,11 @@ function report(oddity: Oddity, { id, at }: Statement, slotAt: (position: number
       const place = placeWithin(at, /(=|&gt;|>)\s*null\b(?![^<]*["']\s*>)(?![^]*\bwhere\b)/i);
       return findings.add('warning', 'null-comparison', place, message, id);
     }
+    case 'null stored': {
+      // A trigger or a lenient server may still put a value in its place.
+      const message = `${id} stores null in "${oddity.column}", which is NOT NULL.`;
+      return findings.add('warning', 'null-value', at, message, id);
+    }
     case 'ordered by value': {
       const { property, at: place } = slotAt(oddity.slot);
       const message = `${id} orders by #{${property}}, a value that is the same for every row. Write \${${property}, allow=a|b}.`;

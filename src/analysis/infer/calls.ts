@@ -12,17 +12,13 @@ import {
   isNumeric,
   isOfKind,
   oneOf,
+  PRINTABLE,
   slotsOf,
-  type SqlType,
   TEXT,
 } from './facts';
 import { type Signature, signatureOf } from './functions';
 import type { Scope } from './scope';
-
-/** What is joined into a text may be a number too. */
-export const PRINTABLE: SqlType = { kind: 'text', typeName: 'printable' };
-/** A format that all three databases can fill. An empty one, or an unknown `%` on SQLite, gives null. */
-const SAFE_FORMAT = { sqlite: /^([^%]|%[dfHjJmMsSwWY%])+$/, other: /./ };
+import { alwaysGivesDate, alwaysPrints, JSON_MEMBER } from './sqlite';
 
 export function inferCall(call: Call, scope: Scope, context: Context): Fact {
   if (isAggregate(call, context)) return inferAggregate(call, scope, context);
@@ -64,6 +60,15 @@ function inferSpecial(call: Call, args: readonly Fact[], context: Context): Fact
       return concatenation(args, dialect === 'mysql' && args.some(canBeNull), context);
     case 'concat_ws':
       return concatenation(args, canBeNull(args[0]), context);
+    case 'printf':
+    case 'format':
+      if (dialect !== 'sqlite') return undefined;
+      context.expect(slotsOf(args, 'echoes'), { type: PRINTABLE, isHint: true });
+      return factOf(TEXT, !alwaysPrints(call.args[0]));
+    case 'json_extract':
+      if (dialect !== 'sqlite') return undefined;
+      context.expect(slotsOf(args, 'echoes'), { type: TEXT, isHint: true });
+      return JSON_MEMBER;
     case 'json_build_object':
     case 'jsonb_build_object':
       return jsonObject(call.args, args);
@@ -119,12 +124,11 @@ function givesNull(call: Call, { nulls, parameters }: Signature, args: readonly 
   if (nulls === 'never') return false;
   if (nulls === 'maybe' || args.some(canBeNull)) return true;
   if (nulls === 'strict') return hasLenientOverload(call, args, dialect);
-  const format = dialect === 'sqlite' ? SAFE_FORMAT.sqlite : SAFE_FORMAT.other;
+  if (dialect === 'sqlite') return !alwaysGivesDate(call, args);
   return !call.args.every((arg, at) => {
-    const text = arg.kind === 'literal' && arg.type === 'text' ? arg.text : undefined;
-    if (parameters[at] === 'text') return format.test(text ?? '');
-    const isDate = isOfKind(args[at], 'date', 'datetime') && arg.kind !== 'slot';
-    return parameters[at] === 'datetime' && (isDate || (dialect === 'sqlite' && text === 'now'));
+    // An empty format gives null.
+    if (parameters[at] === 'text') return arg.kind === 'literal' && arg.type === 'text' && arg.text !== '';
+    return parameters[at] === 'datetime' && isOfKind(args[at], 'date', 'datetime') && arg.kind !== 'slot';
   });
 }
 

@@ -1,6 +1,6 @@
 import type { Schema, Table } from '../schema/schema';
 import type { Expression, Insert, Query } from '../tree/nodes';
-import type { Fact, SqlType } from './facts';
+import { type Fact, PRINTABLE, type SqlType } from './facts';
 import type { Output, Scope } from './scope';
 
 /** One thing that the SQL says of a placeholder. */
@@ -17,6 +17,7 @@ export interface Expectation {
 /** Legal SQL that is most likely a mistake, or a value that its column cannot hold. */
 export type Oddity =
   | { readonly kind: 'compared with null' }
+  | { readonly kind: 'null stored'; readonly column: string }
   | { readonly kind: 'ordered by value'; readonly slot: number }
   | {
       readonly kind: 'not a label';
@@ -82,6 +83,6 @@ export class Context {
     // Of an array that the SQL builds, only the server knows the items.
     if (!type || (type.kind === 'array' && !type.itemKind)) return;
     const isLiteral = type.literal !== undefined;
-    this.expect(echoes, { type: isLiteral ? { kind: type.kind } : type, isHint: isLiteral });
+    this.expect(echoes, { type: isLiteral ? { kind: type.kind } : type, isHint: isLiteral || type === PRINTABLE });
   }
 }

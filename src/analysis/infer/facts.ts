@@ -48,6 +48,8 @@ export const UNKNOWN: Fact = { types: undefined, nullable: true, sides: [], echo
 export const INTEGER: SqlType = { kind: 'integer' };
 export const COUNT: SqlType = { kind: 'bigint', isSmall: true };
 export const TEXT: SqlType = { kind: 'text' };
+/** What is joined into a text may be a number too. */
+export const PRINTABLE: SqlType = { kind: 'text', typeName: 'printable' };
 export const BOOLEAN: SqlType = { kind: 'boolean' };
 export const DOUBLE: SqlType = { kind: 'double' };
 

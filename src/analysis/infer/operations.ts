@@ -15,6 +15,7 @@ import {
   UNKNOWN,
 } from './facts';
 import type { Scope } from './scope';
+import { JSON_MEMBER } from './sqlite';
 
 const isNullLiteral = (expression: Expression): boolean => expression.kind === 'literal' && expression.type === 'null';
 
@@ -67,8 +68,7 @@ export function inferOperation({ operator, operands }: Operation, scope: Scope, 
     case '->>':
     case '#>>':
       infer();
-      // SQLite gives the value with the type that it has in the JSON.
-      return context.dialect === 'sqlite' ? UNKNOWN : factOf(TEXT, true);
+      return context.dialect === 'sqlite' ? JSON_MEMBER : factOf(TEXT, true);
     case '->':
       infer();
       return factOf({ kind: 'json' }, true);

@@ -2,7 +2,19 @@ import type { Table } from '../schema/schema';
 import { type Alias, type Join, type Source, Unsupported } from '../tree/nodes';
 import { NullProof } from './conditions';
 import type { Context } from './context';
-import { canBeNull, COUNT, type Fact, factOf, oneOf, type Side, sidesProvenBy, UNKNOWN, withOwnSides } from './facts';
+import {
+  canBeNull,
+  COUNT,
+  type Fact,
+  factOf,
+  oneOf,
+  type Side,
+  sidesProvenBy,
+  slotsOf,
+  TEXT,
+  UNKNOWN,
+  withOwnSides,
+} from './facts';
 import { inferCondition } from './operations';
 import {
   foldName,
@@ -16,6 +28,7 @@ import {
   type Visible,
   withValuesIn,
 } from './scope';
+import { jsonEachColumns } from './sqlite';
 
 /** `before` is what stands to its left in the FROM clause, which a lateral subquery or a function can read. */
 export function inferSource(source: Source, scope: Scope, context: Context, before = NO_RELATION): Relation {
@@ -35,6 +48,10 @@ export function inferSource(source: Source, scope: Scope, context: Context, befo
     case 'function': {
       const args = source.call.args.map((arg) => context.expression(arg, innerScope(scope, before)));
       const alias = source.alias ?? { name: source.call.name, columns: [] };
+      if (context.dialect === 'sqlite' && /^json_(each|tree)$/.test(source.call.name)) {
+        context.expect(slotsOf(args, 'echoes'), { type: TEXT, isHint: true });
+        return relationOf(jsonEachColumns(), alias);
+      }
       const value = rowFunctionValue(source.call.name, args, context);
       const ordinality = source.hasOrdinality ? [{ ...factOf(COUNT, false), name: 'ordinality' }] : [];
       return relationOf(value && [{ ...value, name: alias.name }, ...ordinality], alias);

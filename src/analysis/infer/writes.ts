@@ -31,6 +31,7 @@ export function inferInsert(insert: Insert, outer: Scope, context: Context): Out
       store(target, value, context);
       // A null there asks for the next number, or a <selectKey> fills it first.
       if (table?.columns.find(isNamed(target.name as string))?.serial) context.acceptNull(value);
+      else checkNull(target, value, context);
     });
   }
 
@@ -68,9 +69,18 @@ function assign(assignments: readonly Assignment[], table: Relation, scope: Scop
     targets.forEach((target, at) => {
       const [column, rival] = columnsNamed(table, target, context.dialect);
       // Whether a joined row was found has no bearing on what its column can hold.
-      if (column && !rival && values[at]) store({ ...column, sides: [] }, values[at], context);
+      if (!column || rival || !values[at]) return;
+      store({ ...column, sides: [] }, values[at], context);
+      checkNull(column, values[at], context);
     });
   }
+}
+
+/** Notes a NULL that is written out for a NOT NULL column. MySQL may take that for now in a TIMESTAMP. */
+function checkNull({ name = '', nullable, types }: Output, value: Fact, context: Context): void {
+  const isNull = value.types?.length === 0 && value.nullable && value.typedBy.length === 0;
+  const meansNow = context.dialect === 'mysql' && types?.[0]?.typeName === 'timestamp';
+  if (isNull && !nullable && !meansNow) context.oddities.push({ kind: 'null stored', column: name });
 }
 
 function store(column: Fact, value: Fact, context: Context): void {

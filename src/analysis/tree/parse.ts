@@ -54,7 +54,12 @@ function respell(sql: string, syntax: Syntax): string {
     const written = sql.slice(token.start, token.end);
     const isCall = tokens[index + 1]?.key === '(';
     if (ELSEWHERE_RESERVED.has(token.key) && !isCall) return quoteName(token.key, syntax.dialect);
+    if (syntax.dialect === 'sqlite' && isSqliteHint(tokens, index)) return '';
+    // The parser lacks NOT GLOB, which is typed as NOT LIKE is.
+    if (syntax.dialect === 'sqlite' && token.key === 'glob' && tokens[index - 1]?.key === 'not' && !isCall)
+      return 'like';
     if (syntax.dialect !== 'mysql') return written;
+    if (token.keyword === 'mod' && !isCall) return '%';
     // The parser lacks MySQL's `!`. This binds as tightly, and nothing is claimed of it.
     if (token.key === '!') return '~';
     if (token.kind === 'name') return quoteName(token.text, 'mysql');
@@ -63,5 +68,15 @@ function respell(sql: string, syntax: Syntax): string {
   };
   const gapBefore = (index: number): string => (tokens[index - 1]?.end === tokens[index].start ? '' : ' ');
   const text = tokens.map((token, index) => gapBefore(index) + spell(token, index)).join('');
-  return text.replace(/ lock in share mode$/i, '');
+  // A lock has no bearing on types, and the parser lacks these.
+  return text
+    .replace(/ lock in share mode$/i, '')
+    .replace(/ for (no key update|key share)( of [\w", ]+| nowait| skip locked)*$/i, '');
+}
+
+/** The words of `as [not] materialized (`, which only advise the planner. */
+function isSqliteHint(tokens: readonly Token[], index: number): boolean {
+  const at = tokens[index].key === 'not' ? index + 1 : index;
+  const follows = tokens[at - 1]?.key === 'as' || (tokens[at - 1]?.key === 'not' && tokens[at - 2]?.key === 'as');
+  return follows && tokens[at]?.key === 'materialized' && tokens[at + 1]?.key === '(';
 }
