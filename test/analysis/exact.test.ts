@@ -70,6 +70,7 @@ const ROWS = [
   ['with c as not materialized (select id from task) select id from c', 'id: number', NOT_MYSQL],
   ['select id from task for no key update of task skip locked', 'id: number', ['postgresql']],
   ['select title from task where id mod 2 = 1', 'title: string', ['mysql']],
+  ['select +title as a, +id as b from task', 'a: string; b: number', ['sqlite']],
   ["select note from task where note not glob 'a*'", 'note: string', ['sqlite']],
   [
     "select date('now', '-7 days') as a, date(due, 'start of month') as b, date('9999-12-31', '+1 day') as c, date(due, '+1 day') as d, date('now', 'soon') as e from task where due is not null",
@@ -204,6 +205,25 @@ eachDatabase('derived types', (db) => {
       await complaintsAbout([
         "same<g.T['owner'], g.Owner | null>(true); same<g.Owner, { id: number; name: string }>(true);",
         "same<g.T['mixed'], { id: number | null; other: string | null } | null>(true);",
+      ]),
+    ).toEqual([]);
+  });
+
+  test('stay exact for joined objects under an optional filter, and keep the nulls of a nested list', async () => {
+    const xml = `<resultMap id="r" type="P"><id column="id" property="id"/>
+        <collection property="tasks" ofType="T"><id column="tid" property="id"/><result column="title" property="title"/></collection>
+        <collection property="notes" column="id" select="notes"/></resultMap>
+      <select id="q" resultMap="r">select u.id, t.id as tid, t.title from person u left join task t on t.owner_id = u.id
+        <where><if test="title != null">t.title = #{title}</if></where> order by u.id</select>
+      <select id="notes" resultType="string">select note from task where id >= #{_parameter} order by id</select>`;
+    const { complaintsAbout } = await generated(db.url, xml);
+    const rows = await (await db.factory(xml)).selectMany('q', {});
+    expect(rows[0].notes).toEqual(['x', null]);
+    expect(
+      await complaintsAbout([
+        'same<g.P, { id: number; tasks: { id: number; title: string }[]; notes: (string | null)[] }>(true);',
+        'same<g.MNotesParams, number | null>(true);',
+        `const rows: g.P[] = ${literal(rows)};`,
       ]),
     ).toEqual([]);
   });

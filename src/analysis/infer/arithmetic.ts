@@ -30,6 +30,8 @@ export function inferArithmetic(
   context: Context,
 ): Fact {
   const { dialect } = context;
+  // SQLite's unary plus does nothing, not even to a text.
+  if (dialect === 'sqlite' && operator === '+' && facts.length === 1) return facts[0];
   facts.forEach((fact, at) => expectOperand(operator, fact, facts[1 - at], context));
   const hasInterval = operands.some((operand) => operand.kind === 'operation' && operand.operator === 'interval');
   const nullable =

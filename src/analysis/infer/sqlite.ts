@@ -12,7 +12,7 @@ const DATE_FORMAT = /^([^%]|%[dfHjJmMsSwWY%])+$/;
 const PRINT_FORMAT = /^([^%]|%%|%[-+0,]*\d*(\.\d+)?[dfsx])+$/;
 /** These cannot lead past the year 9999, which is a common end for a period. */
 const STAYS_NEAR = /^start of (day|month|year)$/;
-const SHORT_STEP = /^([+-]?\d{1,3} (second|minute|hour|day|month|year)s?|weekday [0-6]|localtime|utc)$/;
+const SHORT_STEP = /^([+-]?(\d{1,3} (second|minute|hour|day|month)|\d{1,2} year)s?|weekday [0-6]|localtime|utc)$/;
 
 const textOf = (arg: Expression | undefined): string =>
   arg?.kind === 'literal' && arg.type === 'text' ? arg.text : '';

@@ -32,6 +32,10 @@ interface Typed extends StatementTypes {
   readonly parameterName: string;
   /** The types inside its result that something points back at. */
   readonly hoisted: ReadonlyMap<string, string>;
+  /** The types of the objects that are joined into its rows. */
+  readonly joined: readonly RowType[];
+  /** The selects that fill its collections. */
+  readonly listed: ReadonlySet<string>;
 }
 
 /** What the generated file itself refers to. */
@@ -47,7 +51,8 @@ export class ModuleWriter {
   private readonly taken = new Set(RESERVED);
   private readonly names = new Map<string, string>();
   private readonly imports: string[] = [];
-  private readonly joined: RowType[] = [];
+  /** The selects whose rows can be null. */
+  private readonly givingNulls = new Set<string>();
 
   constructor(
     private readonly catalog: Catalog,
@@ -65,12 +70,19 @@ export class ModuleWriter {
     const all: Typed[] = [];
     await options.progress('Typing statements', sorted, async (each) => void all.push(await this.type(each, typing)));
 
+    // Selects may nest in circles, so which of them give nulls is only known now.
+    for (const { statement, result } of all) if (result?.nullable) this.givingNulls.add(statement.id);
+    for (const [at, { statement, listed }] of all.entries())
+      if ([...listed].some((id) => this.givingNulls.has(id))) all[at] = await this.type(statement, typing);
+
     const namespaces = new Map<string, Typed[]>();
     for (const typed of all) ensure(namespaces, typed.statement.namespace, () => []).push(typed);
     const mappers = new Map([...namespaces].map(([namespace, own]) => [namespace, this.mapperOf(namespace, own)]));
     // Last, so that a result type can never take a name that a statement or a mapper has.
-    const shared = shareTypes([...all.flatMap(rowTypeOf), ...this.joined], catalog.registry, (name) =>
-      this.claim(name),
+    const shared = shareTypes(
+      [...all.flatMap(rowTypeOf), ...all.flatMap(({ joined }) => joined)],
+      catalog.registry,
+      (name) => this.claim(name),
     );
 
     const body = [
@@ -87,17 +99,23 @@ export class ModuleWriter {
 
   private async type(statement: Statement, typing: Typing): Promise<Typed> {
     const hoisted = new Map<string, string>();
+    const joined: RowType[] = [];
+    const listed = new Set<string>();
     const rowName = this.nameOf(statement, 'Row');
+    const rowNameOf = (id: string): string => this.nameOf(this.catalog.statement(id), 'Row');
     const types = await new StatementTyper(statement, typing).types({
       own: rowName,
-      of: (id) => this.nameOf(this.catalog.statement(id), 'Row'),
-      noteJoined: (map, type) =>
-        void this.joined.push({ name: undefined, type, map, hasOwnMap: map.type !== undefined }),
+      of: rowNameOf,
+      itemOf: (id) => {
+        listed.add(id);
+        return union(rowNameOf(id), this.givingNulls.has(id) && 'null');
+      },
+      noteJoined: (map, type) => void joined.push({ name: undefined, type, map, hasOwnMap: map.type !== undefined }),
       hoist: (name, type) => void hoisted.set(name, union(hoisted.get(name), type)),
     });
     for (const name of hoisted.keys()) this.taken.add(name);
     const parameterName = types.parameter.whole === 'null' ? 'null' : this.nameOf(statement, 'Params');
-    return { ...types, statement, rowName, parameterName, hoisted };
+    return { ...types, statement, rowName, parameterName, hoisted, joined, listed };
   }
 
   private headOf(mappers: string): string {

@@ -52,7 +52,8 @@ export function parameterTypes(root: Usage, statement: Statement): ParameterType
 /** A parameter that is only read as `_parameter`, if at all. */
 function typeOfWhole(root: Usage): string {
   if (root.children.size > 0 || root.container) return root.type();
-  return root.tested || root.types.length > 0 ? 'unknown' : 'null';
+  if (root.types.length > 0) return union(root.type(), 'null');
+  return root.tested ? 'unknown' : 'null';
 }
 
 /** A lone scalar answers to any name, and a lone list to these three. */

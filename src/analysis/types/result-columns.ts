@@ -5,6 +5,7 @@ import { infer } from '../infer/infer';
 import type { Output } from '../infer/scope';
 import type { Describer } from '../mappers/describer';
 import { ANY_SAMPLES, factOfSamples, type Sample } from './bound-values';
+import { withNullsOf } from './loosest';
 import { columnsWithSamples } from './server-types';
 
 /** A column of a result, with all that is known of it. */
@@ -42,11 +43,12 @@ export async function outputsOf(
  */
 export async function resultColumnsOf(
   bound: BoundText,
-  { columns, elsewhere }: { columns: readonly Column[]; elsewhere: readonly Output[] },
+  { columns, elsewhere }: { columns: readonly Column[]; elsewhere: readonly (readonly Output[])[] },
   describer: Describer,
 ): Promise<{ columns: ResultColumn[]; isAnalysed: boolean }> {
   const { text, bindings } = bound;
-  const outputs = (await outputsOf(bound, describer))?.map((output) => withNullsOf(elsewhere, output));
+  const own = await outputsOf(bound, describer);
+  const outputs = own && withNullsOf(elsewhere, own);
   const isAnalysed = outputs !== undefined && agree(outputs, columns);
   const free = [...text.roles.keys()].filter((slot) => text.roles[slot] !== 'column');
   const facts = isAnalysed ? outputs : columns.map((): Fact => ({ ...UNKNOWN, typedBy: free }));
@@ -59,13 +61,6 @@ export async function resultColumnsOf(
   const formsOf = ({ typedBy }: Fact, at: number): Column[] =>
     samples.size > 0 && typedBy.length > 0 ? results.map((result) => result[at]) : [columns[at]];
   return { columns: facts.map((fact, at) => ({ fact, forms: formsOf(fact, at) })), isAnalysed };
-}
-
-function withNullsOf(elsewhere: readonly Output[], output: Output): Output {
-  const isLooser = (other: Output): boolean =>
-    other.name?.toLowerCase() === output.name?.toLowerCase() &&
-    (other.nullable || other.sides.length > output.sides.length);
-  return elsewhere.some(isLooser) ? { ...output, nullable: true } : output;
 }
 
 /** A last guard: the tree must give as many columns as the database does, and none in another's place. */

@@ -17,6 +17,8 @@ export interface ResultNames {
   readonly own: string;
   /** The same for a nested select. */
   of(statementId: string): string;
+  /** The same for an item of its list, which may be null. */
+  itemOf(statementId: string): string;
   /** Declares a type that something points back at. */
   hoist(name: string, type: string): void;
   /** Tells of the type that a joined map has here. */
@@ -209,9 +211,10 @@ export class ResultTypes {
   }
 
   private link({ mapping: { select, many } }: Link): string {
-    const item = select ? this.options.names.of(select.statementId) : 'unknown';
-    const type = many ? arrayOf(item) : union(item, 'null');
-    return select?.lazy ? `Promise<${type}>` : type;
+    if (!select) return many ? 'unknown[]' : 'unknown';
+    const { names } = this.options;
+    const type = many ? arrayOf(names.itemOf(select.statementId)) : union(names.of(select.statementId), 'null');
+    return select.lazy ? `Promise<${type}>` : type;
   }
 }
 

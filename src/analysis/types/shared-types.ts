@@ -55,8 +55,9 @@ export function shareTypes(
     const others = share(name, group).filter(({ hasOwnMap, map }) => hasOwnMap && map !== fullest(group).map);
     // Another result map of the same type, such as one with its children, is a type of its own.
     for (const [, ofMap] of groupBy(others, ({ map }) => map.id)) {
-      const suffix = mapName(ofMap[0]).replace(/(Result)?(Map)?$/, '');
-      share(suffix.startsWith(name) && suffix !== name ? suffix : name + suffix, ofMap);
+      const own = mapName(ofMap[0]).replace(/(Result)?(Map)?$/, '');
+      const suffix = own.startsWith(name) ? own.slice(name.length) : own;
+      share(name + (suffix || 'Result'), ofMap);
     }
   }
   return { declarations, spellings };

@@ -44,7 +44,7 @@ const MADE_UP_LABEL = /^(1|1 = 1|\?column\?)$/;
 export class StatementTyper {
   /** Why its result cannot be known. */
   #doubt: string | undefined;
-  #elsewhere: readonly Output[] | undefined;
+  #elsewhere: (readonly Output[])[] | undefined;
   #hasOpenText = false;
 
   constructor(
@@ -137,13 +137,15 @@ export class StatementTyper {
   }
 
   /** The columns of every combination of its branches. Those that are no SQL give none. */
-  async #outputsOfCombinations(gatherer: Gatherer): Promise<Output[]> {
+  async #outputsOfCombinations(gatherer: Gatherer): Promise<(readonly Output[])[]> {
     const { describer } = this.typing;
     const shapes = combinationsOf(this.statement);
-    const outputs: Output[] = [];
-    for (const shape of shapes.length > 1 ? shapes : [])
-      outputs.push(...((await outputsOf(this.#bound(describer.textOf(shape), gatherer), describer)) ?? []));
-    return outputs;
+    const all: (readonly Output[])[] = [];
+    for (const shape of shapes.length > 1 ? shapes : []) {
+      const outputs = await outputsOf(this.#bound(describer.textOf(shape), gatherer), describer);
+      if (outputs) all.push(outputs);
+    }
+    return all;
   }
 
   async #resultColumns(form: Form, columns: readonly Column[], gatherer: Gatherer): Promise<ResultColumn[]> {
