@@ -40,11 +40,12 @@ eachDatabase('scaffold', (db) => {
       },
       sqlite: { columns: 'flag boolean, ratio real', values: '1, 1.1' },
     });
+    const bytes = db.pick({ postgresql: "'x'", other: "x'78'" });
     await db.tables(
       {
         thing: `id int primary key, doc json, word json, seen DATETIME, born date, big bigint, data BYTES, ${own.columns}`,
       },
-      `insert into thing values (1, '{"a": [1]}', '"12"', '2024-01-01 10:00:00', '2024-01-01', 9007199254740993, 'x', ${own.values})`,
+      `insert into thing values (1, '{"a": [1]}', '"12"', '2024-01-01 10:00:00', '2024-01-01', 9007199254740993, ${bytes}, ${own.values})`,
     );
     const main = `import { createSessionFactory } from 'tybatis';
       import { ThingMapper } from './mapper/thing';
@@ -58,7 +59,10 @@ eachDatabase('scaffold', (db) => {
     const { folder, tybatis, tsc } = project({ 'tsconfig.json': TSCONFIG, 'main.ts': main });
     const [before] = await db.rows('select * from thing');
     await tybatis('scaffold', 'thing', '--url', db.url);
-    expect([await tsc(), (await node(['out/main.js', db.url], { cwd: folder })).stderr]).toEqual(['', '']);
+    expect(await tsc()).toBe('');
+    const { code, stderr } = await node(['out/main.js', db.url], { cwd: folder });
+    // A read cannot know that this string goes back in with typeHandler=json, and so warns of it.
+    expect([code, stderr.match(/the column "\w+"/g)]).toEqual([0, ['the column "word"']]);
     expect(await db.rows('select * from thing order by id')).toEqual([before, { ...before, id: 2 }]);
   });
 });
