@@ -30,7 +30,8 @@ const CLOSE_GRACE_MS = 2000;
 export class Pool {
   readonly options: Required<PoolOptions>;
   private readonly idle: Connection[] = [];
-  private readonly inUse = new Set<Connection>();
+  /** Not a Set, which builds a new table nearly each time that it is emptied. */
+  private inUse: Connection[] = [];
   private readonly waiters: Waiter[] = [];
   private readonly unfinished = new Set<Promise<unknown>>();
   /** When each connection is to be closed, once it is free. */
@@ -53,7 +54,7 @@ export class Pool {
 
   /** Whether `acquire` would give a connection without waiting for another caller to release one. */
   get hasSpare(): boolean {
-    return this.inUse.size + this.waiters.length < this.options.size;
+    return this.inUse.length + this.waiters.length < this.options.size;
   }
 
   get hasChangedConnections(): boolean {
@@ -88,9 +89,9 @@ export class Pool {
     const idle = this.idle.filter(({ broken }) => !broken).length;
     return {
       size: this.options.size,
-      open: idle + this.inUse.size,
+      open: idle + this.inUse.length,
       idle,
-      inUse: this.inUse.size,
+      inUse: this.inUse.length,
       waiting: this.waiters.length,
     };
   }
@@ -103,7 +104,7 @@ export class Pool {
       } else if (this.isPastItsLife(connection)) {
         this.retire(connection);
       } else {
-        this.inUse.add(connection);
+        this.inUse.push(connection);
         return connection;
       }
     }
@@ -122,7 +123,7 @@ export class Pool {
       if (idle) return resolve(idle);
       if (this.closed) throw new TybatisError('CLOSED', 'The factory is closed.');
       const { size, maxQueue, acquireTimeoutMs } = this.options;
-      if (this.inUse.size + this.waiters.length >= size + maxQueue) {
+      if (this.inUse.length + this.waiters.length >= size + maxQueue) {
         throw new TybatisError(
           'POOL_QUEUE_FULL',
           `All ${size} connections are in use and ${maxQueue} calls are waiting, which is pool.maxQueue.`,
@@ -142,13 +143,15 @@ export class Pool {
 
   /** A connection with an open transaction never reaches the next borrower. */
   release(connection: Connection): void {
-    if (!this.inUse.has(connection)) return;
+    const place = this.inUse.indexOf(connection);
+    if (place === -1) return;
     const isCondemned = this.endsOfLife.get(connection) === 0;
     if (connection.broken || connection.inTransaction || isCondemned) connection.destroy();
     else if (this.isPastItsLife(connection)) this.retire(connection);
     const waiter = connection.broken ? undefined : this.nextWaiter();
     if (waiter) return waiter.resolve(connection);
-    this.inUse.delete(connection);
+    this.inUse[place] = this.inUse[this.inUse.length - 1];
+    this.inUse.pop();
     if (connection.broken) return this.grow();
     if (this.closed) return this.retire(connection);
     this.idle.push(connection);
@@ -168,7 +171,7 @@ export class Pool {
     for (const waiter of this.waiters.splice(0)) waiter.reject(new TybatisError('CLOSED', 'The factory is closed.'));
     for (const connection of this.inUse) connection.destroy();
     for (const connection of [...this.idle.splice(0), ...this.inUse]) this.retire(connection);
-    this.inUse.clear();
+    this.inUse = [];
     while (this.unfinished.size > 0) await Promise.all(this.unfinished);
   }
 
@@ -178,11 +181,11 @@ export class Pool {
   }
 
   private grow(): void {
-    while (this.connecting < this.waiters.length && this.connecting + this.inUse.size < this.options.size) {
+    while (this.connecting < this.waiters.length && this.connecting + this.inUse.length < this.options.size) {
       this.connecting++;
       const connected = (connection: Connection): void => {
         this.connecting--;
-        this.inUse.add(connection);
+        this.inUse.push(connection);
         this.release(connection);
         // Its life starts after that, so that it serves at least the call that is waiting for it.
         const { maxLifetimeMs } = this.options;
@@ -262,7 +265,7 @@ export class Pool {
     const now = performance.now();
     const why = this.driver.singleConnection
       ? "A transaction holds SQLite's one connection. Is this call waiting for it while the transaction waits for this call?"
-      : `${this.inUse.size} of ${size} are in use. Close every session, or raise pool.size.`;
+      : `${this.inUse.length} of ${size} are in use. Close every session, or raise pool.size.`;
     while (this.waiters.length > 0 && this.waiters[0].deadline <= now) {
       this.waiters
         .shift()
