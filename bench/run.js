@@ -27,7 +27,8 @@ const { values: flags } = parseArgs({
   },
 });
 if (flags.write && flags.only) throw new Error('--write needs a whole run.');
-const WARM_UP_ROUNDS = 10;
+/** V8 takes some ten thousand calls to compile a path, and does that on a core that the server needs. */
+const WARM_UP_MS = 2000;
 
 const folder = mkdtempSync(join(tmpdir(), 'tybatis-bench-'));
 const servers = await Promise.all([startMariadb(), startPostgres()]);
@@ -73,18 +74,23 @@ function shuffled(names, round) {
   return names.toSorted((a, b) => rank(a) - rank(b));
 }
 
+async function warmUp(name, workload) {
+  for (let spent = 0; spent < WARM_UP_MS;) spent += (await measure(name, workload)).wall * workload.times;
+}
+
 /** Every round runs every contender. */
 async function compare(workload) {
   const { contenders, title } = workload;
   const rounds = Object.fromEntries(contenders.map((name) => [name, []]));
   // An operation that runs once a round takes up to a second, and gets a third of the rounds.
   const share = workload.times === 1 ? 3 : 1;
-  for (let round = -Math.ceil(WARM_UP_ROUNDS / share); round < Number(flags.rounds) / share; round++) {
+  for (const name of contenders) await warmUp(name, workload);
+  for (let round = 0; round < Number(flags.rounds) / share; round++) {
     const digests = new Map();
     for (const name of shuffled(contenders, round)) {
       const result = await measure(name, workload);
       digests.set(name, result.digest);
-      if (round >= 0) rounds[name].push(result);
+      rounds[name].push(result);
     }
     if (new Set(digests.values()).size > 1)
       throw new Error(`${title}: the results differ. ${JSON.stringify([...digests])}`);
