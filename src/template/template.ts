@@ -48,7 +48,8 @@ export class Template {
     const scope = this.gather(parameter);
     if (scope.late) for (const read of scope.late) read();
     const shape = this.shapeOf(scope.decisions);
-    const values = shape.picks ? shape.picks.map((pick) => scope.values[pick]) : scope.values;
+    // A copy lacks the room that an array has for growing, which counts when a batch keeps thousands.
+    const values = shape.picks ? shape.picks.map((pick) => scope.values[pick]) : scope.values.slice();
     return { shape, values, rows: scope.rows };
   }
 

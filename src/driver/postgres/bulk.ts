@@ -28,8 +28,7 @@ export function asColumnArrays(
 
   const types = oids.map((oid) => BUILT_IN_TYPES.get(oid));
   const encoding = { types, zone };
-  const columns = oids.map(() => '');
-  let separator = '';
+  const columns = oids.map((): string[] => []);
   for (const values of rows) {
     // Alone, such a value would be sent as another type than its column's.
     if (hintsWithFractions(NO_HINTS, values, types) !== NO_HINTS) return undefined;
@@ -37,14 +36,13 @@ export function asColumnArrays(
     for (let at = 0; at < columns.length; at++) {
       const parameter = parameters[at];
       if (parameter !== null && typeof parameter !== 'string') return undefined;
-      columns[at] += separator + (typeof values[at] === 'number' ? parameter : arrayItem(parameter));
+      columns[at].push(typeof values[at] === 'number' ? String(values[at]) : arrayItem(parameter));
     }
-    separator = ',';
   }
   const arrays = cells.map((_, at) => `$${at + 1}`).join(', ');
   return {
     sql: `${text.sql.slice(0, insert.repeatableRow.keywordAt)}select * from unnest(${arrays})`,
-    parameters: columns.map((items) => `{${items}}`),
+    parameters: columns.map((items) => `{${items.join()}}`),
     hints,
   };
 }
