@@ -60,7 +60,7 @@ export interface ExecuteOptions {
   readonly copyData?: string;
 }
 
-/** One connection. It is given one thing to do at a time. */
+/** One connection. It is given one thing to do at a time, except for the plain reads of a `Trip`. */
 export interface Connection {
   /** It can never be used again. */
   readonly broken: boolean;
@@ -69,6 +69,11 @@ export interface Connection {
   /** Whether a procedure's OUT values come back. */
   readonly givesOutValues?: boolean;
   execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome>;
+  /** Whether this plain read may be given to `execute` while others are still running. */
+  mayPipeline?(text: SqlText): boolean;
+  /** Keeps the statements back until `flushWrites`, which sends them in one write. It needs an idle connection. */
+  holdWrites?(): void;
+  flushWrites?(): void;
   /** Whether `executeEach` certainly does with this write what running it for each row would. */
   mayRepeat?(text: SqlText): Promise<boolean>;
   /** Runs a write for each row of values until one fails, inside a transaction. It gives the sum of the rows matched. */

@@ -1,7 +1,7 @@
 import * as mysql from 'mysql2';
-import { isBytes, isDate } from '../../support/kinds';
 import { ByteWriter } from '../bytes';
 import type { Callback, NativeConnection } from './native';
+import { PACKET_HEADER, typeOf, writeInteger, writeValue } from './packets';
 
 // MariaDB's COM_STMT_BULK_EXECUTE runs a prepared statement for many rows of values, and stops at the first error.
 // mysql2 lacks it, so this uses parts of mysql2 that are not public. Without them, bulk is simply not offered.
@@ -23,12 +23,6 @@ interface Internals {
   writePacket(packet: { buffer: Buffer; length(): number; writeHeader(sequenceId: number): void }): void;
 }
 
-/** What mysql2's `TypedParameter` makes. */
-interface Typed {
-  readonly type: number;
-  readonly value: bigint | string;
-}
-
 const { Connection, CharsetToEncoding } = mysql as unknown as {
   Connection: { createQuery(sql: string, values: undefined, callback: Callback, config: unknown): Command };
   CharsetToEncoding: readonly string[];
@@ -38,8 +32,6 @@ const BULK_CAPABILITY = 4;
 const BULK_EXECUTE = 0xfa;
 const SENDS_TYPES = 128;
 const [HAS_VALUE, IS_NULL] = [0, 1];
-const TYPE = { tiny: 1, double: 5, bigint: 8, datetime: 12, blob: 252, string: 253 } as const;
-const PACKET_HEADER = 4;
 /** Well below the server's default `max_allowed_packet`. */
 const LARGEST_PACKET = 4_000_000;
 
@@ -110,70 +102,4 @@ export function sendBulk(
   // Written straight into the property, the function would be in V8's old space, and keep the batch alive from there.
   command.start = start;
   (native as unknown as Internals).addCommand(command);
-}
-
-function typeOf(value: unknown): number {
-  if (typeof value === 'string') return TYPE.string;
-  if (typeof value === 'number') return TYPE.double;
-  if (typeof value === 'boolean') return TYPE.tiny;
-  if (isDate(value)) return TYPE.datetime;
-  return isBytes(value) ? TYPE.blob : (value as Typed).type;
-}
-
-function writeValue(out: ByteWriter, value: unknown, type: number): void {
-  switch (type) {
-    case TYPE.string:
-      return writeText(out, value as string);
-    case TYPE.double: {
-      const at = out.reserve(8);
-      return void out.buffer.writeDoubleLE(value as number, at);
-    }
-    case TYPE.bigint: {
-      const at = out.reserve(8);
-      return void out.buffer.writeBigInt64LE((value as Typed).value as bigint, at);
-    }
-    case TYPE.tiny:
-      return out.byte(Number(value));
-    case TYPE.datetime:
-      return writeWallClock(out, value as Date);
-    case TYPE.blob:
-      writeLength(out, (value as Uint8Array).length);
-      return out.bytes(value as Uint8Array);
-    default:
-      // A decimal.
-      return writeText(out, String((value as Typed).value));
-  }
-}
-
-function writeText(out: ByteWriter, text: string): void {
-  // A character takes at most three bytes, so the length of a short text fits one byte, which can be set afterwards.
-  if (3 * text.length > 250) {
-    writeLength(out, Buffer.byteLength(text));
-    return out.text(text);
-  }
-  const lengthAt = out.reserve(1);
-  out.text(text);
-  out.buffer[lengthAt] = out.length - lengthAt - 1;
-}
-
-function writeLength(out: ByteWriter, length: number): void {
-  if (length <= 250) return out.byte(length);
-  // This marks a length of three bytes. One that needs more makes the packet too large anyway.
-  out.byte(253);
-  writeInteger(out, length, 3);
-}
-
-function writeWallClock(out: ByteWriter, date: Date): void {
-  out.byte(11);
-  writeInteger(out, date.getUTCFullYear(), 2);
-  out.byte(date.getUTCMonth() + 1);
-  out.byte(date.getUTCDate());
-  out.byte(date.getUTCHours());
-  out.byte(date.getUTCMinutes());
-  out.byte(date.getUTCSeconds());
-  writeInteger(out, date.getUTCMilliseconds() * 1000, 4);
-}
-
-function writeInteger(out: ByteWriter, value: number, bytes: number): void {
-  for (let at = 0; at < bytes; at++) out.byte(value >>> (8 * at));
 }

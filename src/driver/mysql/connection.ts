@@ -1,11 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import { arePure } from '../../sql/insert';
-import { hidesCode } from '../../sql/regions';
 import { type SqlText, sqlText } from '../../sql/sql-text';
 import { defaultSyntax, type Syntax } from '../../sql/syntax';
 import { isDate } from '../../support/kinds';
 import { words } from '../../support/words';
-import type { Bound, Column, ResultSet, Row } from '../../values/column';
+import type { Bound, Column, Row } from '../../values/column';
 import type {
   Connection,
   DescribedColumn,
@@ -20,10 +19,14 @@ import { NO_TARGETS, probeTargets, type TargetColumns } from '../probe';
 import { dependOnTargets, type TargetTypes } from '../target-types';
 import { bulkPacket, sendBulk, takesBulk } from './bulk';
 import { mysqlWritesPlainly, readMysqlSyntax } from './catalog';
-import { columnOf, describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } from './columns';
+import { describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } from './columns';
 import { encodeValues, type Encoding } from './encode';
 import { isFatal, type Product } from './error-codes';
-import { type Callback, type Header, type NativeConnection, type NativeStatement, prepare, query } from './native';
+import { changedEscaping, readsOtherwise } from './escaping';
+import { Exchange, fitsExchange, Outbox, PLAIN_COMMANDS, type Settle } from './exchange';
+import { type Callback, type NativeConnection, type NativeStatement, prepare, query } from './native';
+import { outcomeOf } from './outcome';
+import { executePacket } from './packets';
 import { Prepared } from './prepared';
 import { MysqlStream } from './stream';
 import { lookUpViolation } from './violations';
@@ -39,18 +42,17 @@ export interface MysqlHost extends Encoding {
 
 const IN_TRANSACTION = 1;
 const AUTOCOMMIT = 2;
-const NO_BACKSLASH_ESCAPES = 512;
 const PS_MULTI_RESULTS = 0x40000;
 const NO_SUCH_TABLE = 1146;
 const QUERY_INTERRUPTED = 1317;
 const TOO_MANY_STATEMENTS = 1461;
 const WORTH_PREPARING = words('select insert update delete replace call values table');
-const NO_SETS: readonly ResultSet[] = [];
 
 export class MysqlConnection implements Connection {
   broken = false;
   private serverTakesBulk = false;
   private open: MysqlStream | undefined;
+  private readonly outbox: Outbox;
   // The server allows 16,382 prepared statements over all its connections.
   private readonly prepared: LRUCache<string, Prepared>;
 
@@ -64,6 +66,7 @@ export class MysqlConnection implements Connection {
       sizeCalculation: (_, sql) => Math.min(sql.length + 1, 500_000),
       dispose: ({ statement }) => void (this.broken || statement.close()),
     });
+    this.outbox = new Outbox(native);
     native.on('error', this.onError);
     native.on('end', this.onEnd);
   }
@@ -86,7 +89,7 @@ export class MysqlConnection implements Connection {
   execute(text: SqlText, values: readonly Bound[], options?: ExecuteOptions): Promise<Outcome> {
     if (this.open) return this.spill().then(() => this.execute(text, values, options));
     const unprepared = options?.unprepared;
-    if (this.readsOtherwise(text)) return Promise.reject(changedEscaping());
+    if (readsOtherwise(this.native, text)) return Promise.reject(changedEscaping());
     // A prepared statement keeps the sql_mode under which it was prepared.
     if (text.facts.verb === 'set' && /sql_mode/i.test(text.sql)) this.prepared.clear();
     const prepared = unprepared && values.length === 0 ? undefined : this.prepared.get(text.sql);
@@ -99,6 +102,20 @@ export class MysqlConnection implements Connection {
     return new Promise((resolve, reject) =>
       this.native.query(text.sql, this.settle(undefined, resolve, reject)).on('fields', renameRefusedLabels),
     );
+  }
+
+  /** Two calls that prepared the same SQL at once would close each other's statement. */
+  mayPipeline(text: SqlText): boolean {
+    const prepared = this.prepared.peek(text.sql);
+    return prepared !== undefined && this.outbox.isUsable && fitsExchange(prepared, text);
+  }
+
+  holdWrites(): void {
+    this.outbox.hold();
+  }
+
+  flushWrites(): void {
+    this.outbox.flush();
   }
 
   allowBulk(): void {
@@ -128,7 +145,7 @@ export class MysqlConnection implements Connection {
   }
 
   private async executeBulk(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number | undefined> {
-    if (!this.takesBulk || this.readsOtherwise(text)) return undefined;
+    if (!this.takesBulk || readsOtherwise(this.native, text)) return undefined;
     await this.spill();
     const { statement } = this.prepared.get(text.sql) ?? (await this.prepare(text.sql));
     let targets = NO_TARGETS;
@@ -145,17 +162,20 @@ export class MysqlConnection implements Connection {
     return affected;
   }
 
-  /** Whether this connection's `sql_mode` has changed so that the server would see other literals than we did. */
-  private readsOtherwise({ sql, syntax }: SqlText): boolean {
-    const backslashEscapes = (this.native.serverStatus & NO_BACKSLASH_ESCAPES) === 0;
-    if (backslashEscapes === syntax.backslashEscapes) return false;
-    return hidesCode(sql, { ours: syntax, theirs: { ...syntax, backslashEscapes } });
-  }
-
   private run(prepared: Prepared, text: SqlText, values: readonly Bound[]): Promise<Outcome> {
     const send = (targets: TargetColumns): Promise<Outcome> =>
       new Promise((resolve, reject) => {
-        prepared.execute(encodeValues({ text, values }, targets, this.host), this.settle(prepared, resolve, reject));
+        const encoded = encodeValues({ text, values }, targets, this.host);
+        const throughMysql2 = (): unknown => prepared.execute(encoded, this.settle(prepared, resolve, reject));
+        const fits = this.outbox.isUsable && fitsExchange(prepared, text);
+        const request = fits ? executePacket(prepared.statement.id, encoded) : undefined;
+        if (!request) return void throughMysql2();
+        const settle: Settle = (error, outcome) => {
+          if (error) reject(this.noted(error));
+          else if (outcome) resolve(this.corrected(outcome));
+          else throughMysql2();
+        };
+        this.outbox.send(new Exchange(request, text.sql, prepared, settle));
       });
     const targets = this.knownTargets(text, values);
     return targets ? send(targets) : this.learnTargets(text).then(send);
@@ -266,13 +286,19 @@ export class MysqlConnection implements Connection {
     return sets[0].rows;
   };
 
-  async begin({ isolation, readOnly }: TransactionMode): Promise<void> {
-    if (isolation) await this.query(`set transaction isolation level ${isolation}`);
-    await this.query(readOnly ? 'start transaction read only' : 'start transaction');
+  begin({ isolation, readOnly }: TransactionMode): Promise<void> {
+    const start = (): Promise<void> => this.control(readOnly ? 'start transaction read only' : 'start transaction');
+    return isolation ? this.control(`set transaction isolation level ${isolation}`).then(start) : start();
   }
 
-  async control(sql: string): Promise<void> {
-    await this.query(sql);
+  control(sql: string): Promise<void> {
+    const request = this.outbox.isUsable && !this.open ? PLAIN_COMMANDS.get(sql) : undefined;
+    if (!request) return this.query(sql).then(() => {});
+    return new Promise((resolve, reject) => {
+      this.outbox.send(
+        new Exchange(request, sql, undefined, (error) => (error ? reject(this.noted(error)) : resolve())),
+      );
+    });
   }
 
   lookInto(error: unknown, text: SqlText): Promise<void> {
@@ -310,30 +336,7 @@ export class MysqlConnection implements Connection {
   }
 }
 
-function changedEscaping(): Error {
-  return new Error(
-    "NO_BACKSLASH_ESCAPES has changed in this connection's sql_mode since the factory started, and this SQL has a backslash before a quote. Bind that text, or set the mode before the factory starts.",
-  );
-}
-
 /** Not about the connection, nor a KILL QUERY that was meant for the statement itself. */
 function isAboutTheSql(error: unknown, product: Product): boolean {
   return !isFatal(error, product) && (error as { errno?: number }).errno !== QUERY_INTERRUPTED;
-}
-
-function outcomeOf(result: unknown, fields: Field[] | undefined, prepared: Prepared | undefined): Outcome {
-  if (!fields)
-    return { sets: NO_SETS, affected: Number((result as Header).affectedRows), insertId: (result as Header).insertId };
-  if (fields[0] && !Array.isArray(fields[0])) {
-    return {
-      sets: [{ columns: prepared?.columnsOf(fields) ?? fields.map(columnOf), rows: result as Row[] }],
-      affected: (result as Row[]).length,
-    };
-  }
-  // A procedure gives its result sets and then a header.
-  const parts = result as (Row[] | Header)[];
-  const sets = (fields as unknown as (Field[] | undefined)[]).flatMap((own, at) =>
-    own ? [{ columns: own.map(columnOf), rows: parts[at] as Row[] }] : [],
-  );
-  return { sets, affected: Number((parts.at(-1) as Header).affectedRows ?? 0) };
 }

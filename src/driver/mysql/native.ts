@@ -7,8 +7,15 @@ import type { Field } from './columns';
 
 export interface Packet {
   readonly buffer: Buffer;
-  readonly offset: number;
+  offset: number;
   readonly end: number;
+  isError(): boolean;
+  isEOF(): boolean;
+  asError(encoding: string): Error;
+  eofStatusFlags(): number;
+  readInt16(): number;
+  readLengthCodedNumber(): number | string;
+  readLengthCodedNumberSigned(): number | string;
 }
 
 export interface Header {
@@ -33,11 +40,18 @@ export interface NativeStatement {
 export interface NativeConnection extends EventEmitter {
   config: Record<string, unknown>;
   readonly threadId: number;
-  readonly serverStatus: number;
+  serverStatus: number;
   readonly serverCapabilityFlags: number;
   readonly stream: Socket;
   /** Not public. The login is sent when it calls back with no error. */
   startTLS(onSecure: (error?: Error) => void): void;
+  /** These six are not public either. They are only used where bulk commands were agreed on, which needs their like. */
+  sequenceId: number;
+  readonly clientEncoding: string;
+  readonly _mariadbExtendedMetadata: boolean;
+  readonly _command: unknown;
+  addCommand(command: object): void;
+  write(bytes: Buffer): void;
   query(sql: string, callback: Callback): EventEmitter;
   prepare(sql: string, callback: (error: Error | null, statement: NativeStatement) => void): void;
   connect(callback: (error: Error | null) => void): void;
