@@ -19,6 +19,7 @@ export interface PoolStats {
 
 interface Waiter {
   readonly deadline: number;
+  readonly ticket: unknown;
   resolve(connection: Connection): void;
   reject(error: unknown): void;
 }
@@ -116,8 +117,8 @@ export class Pool {
     return end !== undefined && end <= performance.now();
   }
 
-  /** An aborted `signal` gives up the place in the queue, and rejects with its reason. */
-  acquire(signal?: AbortSignal): Promise<Connection> {
+  /** An aborted `signal` gives up the place in the queue, and rejects with its reason. `ticket` is for `withdrawWhile`. */
+  acquire(signal?: AbortSignal, ticket?: unknown): Promise<Connection> {
     return new Promise((resolve, reject) => {
       const idle = this.takeIdle();
       if (idle) return resolve(idle);
@@ -129,7 +130,7 @@ export class Pool {
           `All ${size} connections are in use and ${maxQueue} calls are waiting, which is pool.maxQueue.`,
         );
       }
-      const waiter: Waiter = { deadline: performance.now() + acquireTimeoutMs, resolve, reject };
+      const waiter: Waiter = { deadline: performance.now() + acquireTimeoutMs, ticket, resolve, reject };
       signal?.addEventListener('abort', () => {
         if (this.waiters.includes(waiter)) this.waiters.splice(this.waiters.indexOf(waiter), 1);
         reject(signal.reason);
@@ -139,6 +140,18 @@ export class Pool {
       (this.expiry ??= setTimeout(this.expire, acquireTimeoutMs)).ref();
       this.grow();
     });
+  }
+
+  /** Takes the first waiters out of the queue, and gives their tickets. Their `acquire` never settles. */
+  withdrawWhile<T>(fits: (ticket: unknown) => ticket is T, most: number): T[] {
+    const tickets: T[] = [];
+    while (tickets.length < most) {
+      const ticket = this.waiters[0]?.ticket;
+      if (!fits(ticket)) break;
+      tickets.push(ticket);
+      this.nextWaiter();
+    }
+    return tickets;
   }
 
   /** A connection with an open transaction never reaches the next borrower. */

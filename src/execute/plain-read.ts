@@ -5,6 +5,7 @@ import { TybatisError } from '../support/errors';
 import type { Channel } from '../transaction/channel';
 import { limitsOf, underLimits } from '../transaction/time-limits';
 import { type Errand, onConnection, send } from './send';
+import { mayShare, readSharing } from './shared-read';
 import { statementFailure } from './statement-failure';
 
 /** What was done on a replica, whose connection the caller has to release. */
@@ -26,8 +27,9 @@ export function readPrimary(channel: Channel, call: Call, query: Query): Promise
   const aside = call.options.signal?.aborted ? undefined : channel.engine.driver.readAside?.(query.text, query.values);
   if (aside) return Promise.resolve(aside);
   if (channel.lease.state !== 'empty') return send(channel, call, query);
+  const sent = mayShare(channel, call, query) ? readSharing(channel, call, query) : send(channel, call, query);
   // A connection can die in the pool without anyone knowing. A plain read is safe to send again.
-  return send(channel, call, query).catch((error: unknown) => {
+  return sent.catch((error: unknown) => {
     if (error instanceof TybatisError && error.code === 'CONNECTION_LOST') return send(channel, call, query);
     throw error;
   });

@@ -54,6 +54,7 @@ const NO_VALUES = { parameters: [], hints: NO_HINTS };
 export class PgConnection implements Connection {
   private readonly sender: Sender;
   private cursors = 0;
+  private isDirect = false;
   /** Its types hold for as long as nothing else has been sent, since its transaction has a lock on the table. */
   private lastBulk: { text: SqlText; oids: readonly number[]; requests: number } | undefined;
 
@@ -67,6 +68,7 @@ export class PgConnection implements Connection {
 
   /** Called once pg has set the session up. Behind a pooler, a named statement would be on another connection. */
   start({ isDirect }: { isDirect: boolean }): void {
+    this.isDirect = isDirect;
     this.wire.attach();
     if (isDirect && this.host.namedStatements) this.sender.useNames();
   }
@@ -90,6 +92,18 @@ export class PgConnection implements Connection {
       ? sender.runUnnamed(text.sql, encoded, options.copyData)
       : sender.run(text, encoded));
     return this.outcomeOf(reply, this.knownColumnsOf(reply, text) ?? (await this.learnColumns(reply, text)));
+  }
+
+  mayPipeline(): boolean {
+    return this.isDirect && this.wire.mayPipeline;
+  }
+
+  holdWrites(): void {
+    this.wire.holdWrites();
+  }
+
+  flushWrites(): void {
+    this.wire.flushWrites();
   }
 
   async executeEach(text: SqlText, rows: readonly (readonly Bound[])[]): Promise<number> {

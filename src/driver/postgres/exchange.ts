@@ -48,6 +48,7 @@ export class Exchange implements Submittable, Reply {
   /** pg's `query_timeout` and such tracers wrap this. */
   callback: (error: unknown) => void;
   readonly #request: Request;
+  #isWritten = false;
   #rows: unknown[][] = [];
 
   /** Without a `layout`, and unless the request asks for one, rows are dropped. */
@@ -66,7 +67,13 @@ export class Exchange implements Submittable, Reply {
 
   submit({ stream }: Connection): void {
     this.isSent = true;
-    if (stream.writable) stream.write(this.#request.finish());
+    if (!this.#isWritten && stream.writable) stream.write(this.#request.finish());
+  }
+
+  /** The bytes of the request, for a caller that writes them before its turn. */
+  takeRequest(): Buffer {
+    this.#isWritten = true;
+    return this.#request.finish();
   }
 
   /** Reads the body of a message. `false` leaves it to pg. */

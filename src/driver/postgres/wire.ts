@@ -25,7 +25,9 @@ export class Wire {
   readonly #pgListeners: Listener[];
   readonly #pgPipelines: boolean;
   #status = IDLE;
-  #exchange: Exchange | undefined;
+  /** In the order of their answers. pg is only given the first, since it does not want to queue any. */
+  readonly #exchanges: Exchange[] = [];
+  #heldRequests: Buffer[] | undefined;
   /** The start of a message whose end has yet to come. */
   #unread: Buffer[] = [];
   #missingBytes = 0;
@@ -62,10 +64,32 @@ export class Wire {
       const done = (reply: Reply): void => {
         if (reply.error && isFatal(reply.error)) this.broken = true;
         resolve(reply);
+        if (this.broken) this.#failWaiting();
       };
-      this.#exchange = new Exchange({ request, sql, layout, done });
-      this.#client.query(this.#exchange);
+      const exchange = new Exchange({ request, sql, layout, done });
+      this.#heldRequests?.push(exchange.takeRequest());
+      this.#exchanges.push(exchange);
+      if (this.#exchanges.length === 1 || this.broken) this.#client.query(exchange);
     });
+  }
+
+  #failWaiting(): void {
+    for (const waiting of this.#exchanges.splice(1)) waiting.handleError(new Error('Connection terminated'));
+  }
+
+  /** pg's `query_timeout` is a limit for each statement, and ends the connection. */
+  get mayPipeline(): boolean {
+    const { connectionParameters } = this.#client as { connectionParameters?: { query_timeout?: number } };
+    return !this.broken && !connectionParameters?.query_timeout;
+  }
+
+  holdWrites(): void {
+    this.#heldRequests = [];
+  }
+
+  flushWrites(): void {
+    if (this.#heldRequests && this.#socket.writable) this.#socket.write(Buffer.concat(this.#heldRequests));
+    this.#heldRequests = undefined;
   }
 
   /** Leaves the client as it was found. */
@@ -87,7 +111,7 @@ export class Wire {
   readonly #onLoss = (): void => {
     this.broken = true;
     // pg has let go of a query that it told of an error.
-    if (this.#exchange?.error) this.#exchange.end();
+    if (this.#exchanges[0]?.error) this.#exchanges[0].end();
   };
 
   readonly #onData = (chunk: Buffer): void => {
@@ -100,7 +124,7 @@ export class Wire {
       this.#readMessages(this.#unread.length > 0 ? Buffer.concat(this.#unread.splice(0)) : chunk);
     } catch (error) {
       // Such as a value that is too long for a string.
-      this.#exchange?.handleError(error);
+      this.#exchanges[0]?.handleError(error);
       this.destroy();
     }
   };
@@ -113,7 +137,7 @@ export class Wire {
         this.#missingBytes = end - buffer.length;
         return;
       }
-      const exchange = this.#exchange?.isSent ? this.#exchange : undefined;
+      const exchange = this.#exchanges[0]?.isSent ? this.#exchanges[0] : undefined;
       if (!exchange?.take(buffer[at], buffer, at + HEADER, end)) this.#readOther(buffer.subarray(at, end), exchange);
       at = end;
     }
@@ -124,7 +148,8 @@ export class Wire {
     if (type === PARAMETER_STATUS) this.settingsVersion++;
     this.#passToPg(message);
     if (type !== READY_FOR_QUERY || !exchange) return;
-    this.#exchange = undefined;
+    this.#exchanges.shift();
+    if (this.#exchanges.length > 0) this.#client.query(this.#exchanges[0]);
     exchange.end();
   }
 

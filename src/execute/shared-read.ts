@@ -1,0 +1,39 @@
+import type { Call, Query } from '../bind/call';
+import type { Connection, Outcome } from '../driver/driver';
+import { connectionOrTrip, notePace, Trip } from '../driver/trip';
+import type { Channel } from '../transaction/channel';
+import { limitsOf } from '../transaction/time-limits';
+import { onConnection, send } from './send';
+import { statementFailure } from './statement-failure';
+
+/** Whether a plain read has to wait for a connection, and needs none to itself. One that may be stopped does. */
+export function mayShare({ engine, outlivesCalls }: Channel, call: Call, { text }: Query): boolean {
+  if (engine.pool.hasSpare || engine.driver.singleConnection || outlivesCalls) return false;
+  const { signal, timeoutMs } = limitsOf(call);
+  return !signal && !timeoutMs && !text.effects.opaque && call.statement.statementType !== 'STATEMENT';
+}
+
+/** Sends a plain read on the next free connection, perhaps together with others that are waiting. */
+export async function readSharing(channel: Channel, call: Call, query: Query): Promise<Outcome> {
+  const { pool, driver } = channel.engine;
+  let turn: Connection | Trip;
+  try {
+    turn = await connectionOrTrip(pool, query.text);
+  } catch (thrown) {
+    const error = statementFailure(thrown, { driver, call, query });
+    // An error from the pool was made in a timer, far from the caller.
+    Error.captureStackTrace(error);
+    throw error;
+  }
+
+  if (turn instanceof Trip) {
+    const run = (connection: Connection): Promise<Outcome> => connection.execute(query.text, query.values);
+    const outcome = await turn.carry((connection) => onConnection(channel, { call, query, run, connection }));
+    return outcome ?? (await send(channel, call, query));
+  }
+  channel.lease.takeBack(turn);
+  const started = performance.now();
+  const outcome = await send(channel, call, query);
+  notePace(query.text, performance.now() - started);
+  return outcome;
+}

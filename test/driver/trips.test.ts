@@ -1,0 +1,126 @@
+import { eachDatabase, eventually, expectFailure, factoryOn, SERVER_DATABASES, sleep } from '../support';
+import { GENERATED_TIMEOUT_MS, generateCases } from '../support/generated';
+import { relayTo } from '../support/relay';
+
+const XML = `<select id="name" resultType="string">select name from fruit where id = #{id}</select>
+  <select id="upTo" resultType="map">select * from fruit where #{id} >= id order by id</select>
+  <select id="only" resultType="int">select (select id from fruit where #{id} >= id)</select>
+  <select id="crate" resultType="int">select id from crate where id = #{id}</select>
+  <update id="run">\${sql}</update>`;
+const READS = ['name', 'upTo', 'only', 'crate'];
+const NAMES = ['Pear', 'Lime', 'Fig'];
+
+eachDatabase(
+  'reads that wait for a connection',
+  (db) => {
+    let relay;
+    beforeEach(async () => {
+      await db.tables(
+        { fruit: 'id int, name varchar(20)', crate: 'id int' },
+        `insert into fruit values ${NAMES.map((name, at) => `(${at + 1}, '${name}')`)}`,
+        'insert into crate values (1)',
+      );
+      relay = await relayTo(db.url);
+    });
+    afterEach(() => relay.close());
+
+    const names = (factory, options = undefined) =>
+      Promise.all(Array.from({ length: 30 }, (_, at) => factory.selectOne('name', 1 + (at % 3), options)));
+    const THIRTY_NAMES = Array(10).fill(NAMES).flat();
+
+    async function roundTripsOf(work) {
+      const before = relay.roundTrips;
+      await work();
+      return relay.roundTrips - before;
+    }
+
+    /** A factory that knows each read to be quick, which a busy machine may take some tries to show. */
+    async function warmFactory(pool) {
+      const factory = await factoryOn(relay.url, XML, { pool, logger: undefined });
+      const burst = (id) => Promise.all(Array.from({ length: 30 }, () => factory.selectMany(id, 1)));
+      for (const id of READS)
+        await eventually(async () => expect(await roundTripsOf(() => burst(id))).toBeLessThan(15));
+      return factory;
+    }
+
+    test('go together, unless they can be stopped', async () => {
+      const factory = await warmFactory({ size: 1 });
+      expect(await names(factory)).toEqual(THIRTY_NAMES);
+      expect(await roundTripsOf(() => names(factory, { timeoutMs: 20_000 }))).toBe(30);
+      expect(factory.poolStats()).toMatchObject({ idle: 1, inUse: 0, waiting: 0 });
+    });
+
+    test(
+      'give the rows and the errors that they give one by one',
+      async () => {
+        const factory = await warmFactory({ size: 2 });
+        const outcomeOf = ([id, value]) =>
+          factory.selectMany(id, value).catch(({ code, message }) => ({ code, message }));
+        const bursts = generateCases(20, ({ listOf, pick, between }) =>
+          listOf(2, 40, () => [pick(...READS), between(0, 3)]),
+        );
+        for (const burst of bursts) {
+          const alone = [];
+          for (const read of burst) alone.push(await outcomeOf(read));
+          expect(await Promise.all(burst.map(outcomeOf))).toEqual(alone);
+        }
+      },
+      GENERATED_TIMEOUT_MS,
+    );
+
+    test.each(['add weight int', 'drop name'])("read a table as it is after another program's %s", async (change) => {
+      const factory = await warmFactory({ size: 1 });
+      await db.run(`alter table fruit ${change}`);
+      const reads = Array.from({ length: 12 }, (_, at) => factory.selectMany(at === 0 ? 'crate' : 'upTo', 1));
+      const [, ...rows] = await Promise.all(reads);
+      expect(rows).toEqual(Array(11).fill(await db.rows('select * from fruit where id = 1')));
+    });
+
+    test('are sent again when their connection is lost', async () => {
+      const factory = await warmFactory({ size: 1 });
+      const session = factory.openSession();
+      await session.selectOne('name', 1);
+      const reading = names(factory);
+      relay.frozen = true;
+      await session.close();
+      await sleep(5);
+      relay.frozen = false;
+      relay.cut();
+      expect(await reading).toEqual(THIRTY_NAMES);
+      expect(factory.poolStats()).toMatchObject({ inUse: 0, waiting: 0 });
+    });
+
+    test('do not stay behind one that meets a lock', async () => {
+      const factory = await warmFactory({ size: 2 });
+      const locker = (await db.factory(XML)).openSession({ autoCommit: false });
+      const [first, second] = [factory.openSession(), factory.openSession()];
+      for (const session of [first, second]) for (const id of READS) await session.selectMany(id, 1);
+      await locker.update('run', db.pick({ mysql: 'lock tables crate write', postgresql: 'lock table crate' }));
+
+      const [ahead, locked, behind] = ['name', 'crate', 'name'].map((id) => factory.selectOne(id, 1));
+      await first.close();
+      expect(await ahead).toBe('Pear');
+      await second.close();
+      expect(await behind).toBe('Pear');
+      expect(await Promise.race([locked, sleep(20, 'waiting')])).toBe('waiting');
+
+      if (db.name === 'mysql') await locker.update('run', 'unlock tables');
+      await locker.close();
+      expect(await locked).toBe(1);
+      await eventually(() => expect(factory.poolStats()).toMatchObject({ idle: 2, inUse: 0 }));
+    });
+
+    test("count for the pool's limits, and fail with the caller's stack", async () => {
+      const factory = await warmFactory({ size: 1, acquireTimeoutMs: 1000, maxQueue: 30 });
+      const session = factory.openSession();
+      await session.selectOne('name', 1);
+      async function readsFruit() {
+        return await factory.selectOne('name', 1);
+      }
+      const waiting = Array.from({ length: 30 }, () => expectFailure(readsFruit(), 'POOL_TIMEOUT'));
+      await expectFailure(readsFruit(), 'POOL_QUEUE_FULL');
+      for (const { stack } of await Promise.all(waiting)) expect(stack).toContain('readsFruit');
+    });
+  },
+  SERVER_DATABASES,
+);
