@@ -1,5 +1,5 @@
 import { words } from '../support/words';
-import type { Outline, Span } from './outline/nodes';
+import type { Block, Outline, Span } from './outline/nodes';
 import { Reader } from './outline/reader';
 import { endOfName, isName } from './tokens';
 
@@ -10,9 +10,9 @@ export interface Meeting {
 }
 
 const COMPARISONS = words('= <> != < > <= >= <=>');
-const BEFORE_COMPARISON = words('( , where on and or not when having set');
+const BEFORE_COMPARISON = words('( , where on and or not when having set select distinct then else');
 const AFTER_COMPARISON = words(
-  ') , ; and or then where order group having limit for union join left inner returning from',
+  ') , ; and or then where order group having limit for union join left inner returning from as else end when',
 );
 const NO_COLUMN = words('null true false');
 /** These give a value of their first argument's type. */
@@ -20,8 +20,8 @@ const KEEPS_TYPE = words('coalesce ifnull min max');
 
 /**
  * The comparisons in which a value does not stand right beside its column: `a = (?)`, `(a, b) < (?, ?)`,
- * `(a, b) in ((?, ?))`, `a = coalesce(?, a)`, `max(a) = ?`, `a is distinct from ?` and `case a when ?`.
- * Subqueries are left out.
+ * `(a, b) in ((?, ?))`, `a = coalesce(?, a)`, `max(a) = ?`, `a is distinct from ?`, `? between a and b`,
+ * `nullif(a, ?)` and `case a when ?`. Subqueries are left out.
  */
 export function pairingsIn(outline: Outline, span: Span): Meeting[] {
   const { tokens, nested } = outline;
@@ -29,11 +29,38 @@ export function pairingsIn(outline: Outline, span: Span): Meeting[] {
   for (let at = span.start; at < span.end; at++) {
     if (nested.has(at) && tokens[at].close > at) at = tokens[at].close;
     else if (tokens[at].keyword === 'case') meetings.push(...pairingsOfCase(outline, { start: at + 1, end: span.end }));
+    else if (tokens[at].keyword === 'nullif') meetings.push(...pairingsOfNullif(outline, at + 1));
     else if (BEFORE_COMPARISON.has(tokens[at - 1]?.keyword)) {
       for (const meeting of pairingsOfComparison(outline, { start: at, end: span.end })) meetings.push(meeting);
     }
   }
   return meetings;
+}
+
+/** What a subquery selects, and the value that it is compared with, as in `? in (select a …)` and `(select a …) = ?`. */
+export function pairingsWithSubquery(outline: Outline, subquery: Block): Meeting[] {
+  const { tokens } = outline;
+  const [term, ...otherTerms] = subquery.kind === 'query' ? subquery.terms : [];
+  const items = term?.kind === 'select' && otherTerms.length === 0 ? term.items : [];
+  const [open, close] = [subquery.span.start - 1, subquery.span.end];
+  if (items.length !== 1 || tokens[open]?.close !== close) return [];
+  const keywordAt = (at: number): string => tokens[at]?.keyword ?? '';
+  const pairWith = (at: number): Meeting[] => pair(outline, items[0], { start: at, end: at + 1 });
+  if (COMPARISONS.has(keywordAt(close + 1)) && BEFORE_COMPARISON.has(keywordAt(open - 1))) {
+    const endsThere = close + 3 === tokens.length || AFTER_COMPARISON.has(keywordAt(close + 3));
+    return endsThere ? pairWith(close + 2) : [];
+  }
+  const isIn = keywordAt(open - 1) === 'in';
+  const value = isIn && keywordAt(open - 2) === 'not' ? open - 3 : open - 2;
+  const isCompared = (isIn || COMPARISONS.has(keywordAt(open - 1))) && BEFORE_COMPARISON.has(keywordAt(value - 1));
+  const endsThere = close + 1 === tokens.length || AFTER_COMPARISON.has(keywordAt(close + 1));
+  return isCompared && endsThere ? pairWith(value) : [];
+}
+
+function pairingsOfNullif(outline: Outline, open: number): Meeting[] {
+  if (outline.tokens[open]?.key !== '(') return [];
+  const args = itemsOfBracket(outline, { start: open, end: outline.tokens[open].close + 1 });
+  return args?.length === 2 ? pair(outline, args[0], args[1]) : [];
 }
 
 function pairingsOfCase(outline: Outline, rest: Span): Meeting[] {
@@ -57,6 +84,10 @@ function pairingsOfComparison(outline: Outline, rest: Span): Meeting[] {
   if ((reader.take('in') || reader.take('not', 'in')) && reader.sees('(')) {
     if (outline.nested.has(reader.at)) return [];
     return reader.itemsIn(reader.takeBracket()).flatMap((item) => pair(outline, left, item));
+  }
+  if (reader.take('between') || reader.take('not', 'between')) {
+    const lowerBound = takeOperand(reader);
+    return reader.sees('and') ? pair(outline, lowerBound, left) : [];
   }
   if (COMPARISONS.has(reader.keyword())) reader.step();
   else if (!reader.take('is', 'distinct', 'from') && !reader.take('is', 'not', 'distinct', 'from')) return [];

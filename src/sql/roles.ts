@@ -1,7 +1,7 @@
 import { words } from '../support/words';
 import { TAKES_ANY_TYPE } from './function-names';
 import { allBlocks, type Outline } from './outline/nodes';
-import { pairingsIn } from './pairings';
+import { pairingsIn, pairingsWithSubquery } from './pairings';
 import { endOfName, isName, type Token } from './tokens';
 
 /**
@@ -40,8 +40,9 @@ export function rolesOf(outline: Outline): Role[] {
 function markPaired(roles: Role[], outline: Outline): void {
   const isLoose = (role: Role): boolean => role === 'result' || role === 'operand';
   if (!roles.some(isLoose)) return;
-  for (const { span } of allBlocks(outline)) {
-    for (const { slot } of pairingsIn(outline, span)) if (isLoose(roles[slot])) roles[slot] = 'paired';
+  for (const block of allBlocks(outline)) {
+    const meetings = [...pairingsIn(outline, block.span), ...pairingsWithSubquery(outline, block)];
+    for (const { slot } of meetings) if (isLoose(roles[slot])) roles[slot] = 'paired';
   }
 }
 

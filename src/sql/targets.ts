@@ -11,7 +11,7 @@ import {
 } from './outline/nodes';
 import { readQuery } from './outline/query';
 import { Reader } from './outline/reader';
-import { type Meeting, pairingsIn } from './pairings';
+import { type Meeting, pairingsIn, pairingsWithSubquery } from './pairings';
 import { closeOf, endOfName, isName, type Token } from './tokens';
 
 /** A select that gives the columns which some bound values are stored in or compared with. It is only ever described. */
@@ -34,10 +34,15 @@ export interface Use {
 }
 
 const COMPARISONS = words('= <> != < > <= >= <=> is');
-const BEFORE_COMPARISON = words('( , where on and or not when having');
+const BEFORE_COMPARISON = words('( , where on and or not when having select distinct then else');
 const JOINS_OPERANDS = words('+ - * / % & | ^ || < > [ . collate div mod');
 const NO_COLUMN = words('end null true false');
 const UPDATE_MODIFIERS = words('low_priority ignore or rollback abort replace fail');
+/** After anything else, a table goes by its alias. */
+const AFTER_TABLE = words(
+  ', ) ( on using join left right inner cross full natural straight_join use force ignore indexed',
+);
+const NOWHERE: Span = { start: 0, end: 0 };
 const PASSES_VALUE_ON = words('coalesce ifnull if iif');
 
 /** MySQL and SQLite cannot say what type a placeholder has, but they can say that of the column beside it. */
@@ -45,21 +50,43 @@ export function probesOf(outline: Outline): Probe[] {
   const { tokens } = outline;
   if (!tokens.some(({ slot }) => slot >= 0)) return [];
   const prefix = withClauseOf(outline);
-  return allBlocks(outline).flatMap((block) =>
-    placesIn(outline, block).flatMap((place) => {
-      const probe = probeOf(outline, place);
-      return probe.uses.length > 0 ? { ...probe, prefix } : [];
-    }),
-  );
+  const places = allBlocks(outline).flatMap((block) => placesIn(outline, block));
+  const compared = new Map(places.map((place): [Place, Meeting[]] => [place, []]));
+  for (const place of places) {
+    for (const meeting of comparisonsOf(outline, place)) {
+      compared.get(ownerOf(tokens, meeting.column, place, places))?.push(meeting);
+    }
+  }
+  return [...compared].flatMap(([place, meetings]) => {
+    const probe = probeOf(outline, place, meetings);
+    return probe.uses.length > 0 ? { ...probe, prefix } : [];
+  });
 }
 
 /** Tables, and the parts of a statement in which their columns meet values. */
 interface Place {
+  readonly block: Block;
+  /** Where a subquery can see its tables. */
+  readonly reach: Span;
   readonly sources: readonly Span[];
   readonly insert?: InsertBlock;
   readonly assignments?: Span;
   readonly conditions: readonly Span[];
   readonly having?: Span;
+}
+
+/** In a correlated subquery, `t.a` is a column of the nearest query around it that has a `t`. */
+function ownerOf(tokens: readonly Token[], column: Span, place: Place, places: readonly Place[]): Place {
+  if (column.end - column.start !== 3) return place;
+  const nameOf = ({ text }: Token): string => text.toLowerCase();
+  const table = nameOf(tokens[column.start]);
+  const isTable = (at: number, end: number): boolean =>
+    nameOf(tokens[at]) === table && (at + 1 === end || AFTER_TABLE.has(tokens[at + 1].keyword));
+  const hasTable = ({ sources }: Place): boolean =>
+    sources.some(({ start, end }) => tokens.slice(start, end).some((_, offset) => isTable(start + offset, end)));
+  if (hasTable(place)) return place;
+  const around = places.filter(({ reach }) => reach.start <= column.start && column.end <= reach.end);
+  return around.sort((left, right) => right.reach.start - left.reach.start).find(hasTable) ?? place;
 }
 
 /** Only that of a lone query, which is where a CTE is likely to be compared with. */
@@ -80,7 +107,9 @@ function placesIn({ tokens }: Outline, block: Block): Place[] {
       return block.terms.flatMap((term) => {
         if (term.kind !== 'select') return [];
         const [having] = bodies(term.clauses, 'having');
-        return { sources: bodies(term.clauses, 'from'), conditions: bodies(term.clauses, 'from', 'where'), having };
+        const conditions = [...term.items, ...bodies(term.clauses, 'from', 'where')];
+        const reach = { start: term.items[0]?.start ?? 0, end: term.clauses.at(-1)?.body.end ?? 0 };
+        return { block, reach, sources: bodies(term.clauses, 'from'), conditions, having };
       });
     case 'change': {
       let { start } = block.target;
@@ -88,14 +117,15 @@ function placesIn({ tokens }: Outline, block: Block): Place[] {
       const updated = block.verb === 'update' ? [{ start, end: block.target.end }] : [];
       const sources = [...updated, ...bodies(block.clauses, 'from')];
       const [assignments] = bodies(block.clauses, 'set');
-      return [{ sources, assignments, conditions: [...sources, ...bodies(block.clauses, 'where')] }];
+      const conditions = [...sources, ...bodies(block.clauses, 'set', 'where')];
+      return [{ block, reach: block.span, sources, assignments, conditions }];
     }
     case 'insert': {
       const sources = [block.table];
       const upsert = block.upsert && assignmentsOfUpsert(tokens, block.upsert);
       return [
-        { sources, insert: block, conditions: [] },
-        { sources, assignments: upsert, conditions: [] },
+        { block, reach: NOWHERE, sources, insert: block, conditions: [] },
+        { block, reach: upsert ?? NOWHERE, sources, assignments: upsert, conditions: upsert ? [upsert] : [] },
       ];
     }
     case 'other':
@@ -110,7 +140,24 @@ function assignmentsOfUpsert(tokens: readonly Token[], upsert: Span): Span {
   return reader.until(() => reader.sees('where'));
 }
 
-function probeOf(outline: Outline, { sources, insert, assignments, conditions, having }: Place): Omit<Probe, 'prefix'> {
+function comparisonsOf(outline: Outline, { block, conditions, having }: Place): Meeting[] {
+  const inConditions = conditions.flatMap((span) => {
+    const beside = comparedIn(outline, span);
+    const slots = new Set(beside.map(({ slot }) => slot));
+    return [...beside, ...pairingsIn(outline, span).filter(({ slot }) => !slots.has(slot))];
+  });
+  // Outside an aggregate, a name in HAVING may be a label.
+  const isAggregated = ({ column }: Meeting): boolean =>
+    ['min', 'max'].includes(outline.tokens[column.start - 2]?.keyword);
+  const inHaving = having ? pairingsIn(outline, having).filter(isAggregated) : [];
+  return [...inConditions, ...inHaving, ...pairingsWithSubquery(outline, block)];
+}
+
+function probeOf(
+  outline: Outline,
+  { sources, insert, assignments }: Place,
+  compared: readonly Meeting[],
+): Omit<Probe, 'prefix'> {
   const { sql, tokens } = outline;
   const textOf = (span: Span): string => sql.slice(tokens[span.start].start, tokens[span.end - 1].end);
   const isEmpty = ({ start, end }: Span): boolean => start >= end;
@@ -132,16 +179,9 @@ function probeOf(outline: Outline, { sources, insert, assignments, conditions, h
     });
   }
   for (const meeting of assignments ? assignedIn(outline, assignments) : []) add(meeting, true);
-  for (const span of conditions) {
-    const beside = comparedIn(outline, span);
-    const slots = new Set(beside.map(({ slot }) => slot));
-    const apart = pairingsIn(outline, span).filter(({ slot }) => !slots.has(slot));
-    for (const meeting of [...beside, ...apart]) add(meeting, false);
-  }
-  for (const meeting of having ? pairingsIn(outline, having) : []) {
-    // Outside an aggregate, a name there may be a label.
-    if (['min', 'max'].includes(tokens[meeting.column.start - 2]?.keyword)) add(meeting, false);
-  }
+  // An assignment looks like a comparison too.
+  const stored = new Set(uses.map(({ slot }) => slot));
+  for (const meeting of compared) if (!stored.has(meeting.slot)) add(meeting, false);
   const columns = insert && !insert.columns ? undefined : [...positions.keys()];
   return { source: uses.length > 0 ? sources.map(textOf).join(', ') : '', columns, width: rows[0]?.length, uses };
 }

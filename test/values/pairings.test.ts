@@ -25,12 +25,31 @@ eachDatabase('a value that does not stand beside its column', (db) => {
     'where r = coalesce(#{r}, r)',
     'where coalesce(r, 0) = #{r}',
     'group by id having max(r) = #{r}',
+    'where nullif(r, #{r}) is null',
+    'where #{r} between r and r',
+    'where id = 1 and #{r} in (select r from far)',
+    'where id = 1 and not #{r} not in (select r from far)',
+    'where id = 1 and #{r} = (select min(r) from far)',
+    'a where (select b.r from far b where b.id = a.id) = #{r}',
+    'a where exists (select 1 from far b where b.id = 2 and a.r = #{r})',
+    'where exists (select 1 from far b where exists (select 1 where far.r = #{r}))',
+    'where id = 1 and #{half} > (select min(id) from far)',
     'where id + 0.5 = (#{half})',
     'where (id, 1) < (#{half}, 0)',
     `where r ${db.pick({ mysql: '<=>', other: 'is not distinct from' })} #{r}`,
   ])('a REAL finds its own row by %s', async (rest) => {
     const factory = await factoryFor('select', `select id from far ${rest}`);
     expect(await factory.selectMany('q', { ...(await factory.selectOne('row', 1)), half: 1.5 })).toEqual([1]);
+  });
+
+  test.each(['r', 'j'])('%s is equal to itself in a select list and in an assignment', async (column) => {
+    const isEqual = `case when ${column} = #{${column}} then 10 else 20 end`;
+    const selecting = await factoryFor('select', `select ${isEqual} from far order by id`);
+    const row = await selecting.selectOne('row', 1);
+    expect(await selecting.selectMany('q', row)).toEqual([10, 20]);
+    await (await factoryFor('update', `update far set id = ${isEqual}, j = #{j} where id > 0`)).update('q', row);
+    expect(await db.column('select id from far order by r')).toEqual([10, 20]);
+    expect(await db.column('select j from far')).toEqual([true, true]);
   });
 
   // PostgreSQL refuses a JSON boolean in these places.
