@@ -10,13 +10,16 @@ import { quoteName } from '../sql/dialect';
 import { sqlText } from '../sql/sql-text';
 import { endOfName, itemsOf, type Token, tokenize } from '../sql/tokens';
 import { MapperError } from '../support/errors';
+import { isBytes } from '../support/kinds';
 import type { Slot } from '../template/nodes';
 import type { Channel } from '../transaction/channel';
-import type { Bound, ResultSet } from '../values/column';
+import type { Bound, Column, ResultSet } from '../values/column';
 import { assemble } from './assemble';
 import { readingResult } from './result-failure';
 
-const IS_PROCEDURE = "select bool_or(prokind = 'p') from pg_proc where proname = $1";
+/** Of the routines with the name `$1`, in the schema `$2` or else on the search path. */
+const IS_PROCEDURE = `select bool_or(prokind = 'p') from pg_proc p join pg_namespace n on n.oid = pronamespace
+  where proname = $1 and coalesce(nspname = $2, pg_function_is_visible(p.oid))`;
 
 interface OutParameter {
   readonly slot: Slot;
@@ -83,11 +86,20 @@ async function assignOutValues(
   const [row] = set.rows;
   for (const [index, { slot, target }] of outs.entries()) {
     const map = catalog.resultMapOf(slot, statement.namespace);
-    const column = set.columns[index];
+    const column = outColumn(call, set.columns[index], row[index]);
     const readValue = (): unknown => readCell({ index, column, read: catalog.registry.readerFor(column, slot) }, row);
     const isCursor = map !== undefined && row[index] !== null;
     assign(target, isCursor ? await readRefcursor(channel, call, map, row[index]) : readingResult(call, readValue));
   }
+}
+
+/** MariaDB sends a BIT as the digits of its number, and describes it as it does a table's, which comes as bytes. */
+function outColumn({ statement, text }: BoundCall, column: Column, value: unknown): Column {
+  if (text.dialect !== 'mysql' || column.typeName !== 'bit') return column;
+  if (column.kind === 'boolean') return { ...column, computedBits: 1 };
+  if (!isBytes(value) || !/^\d+$/.test(Buffer.from(value).toString('latin1'))) return column;
+  const reason = `${statement.id} ran, but its OUT value "${column.name}" is a BIT that can be read two ways. Declare it as an integer.`;
+  throw new MapperError('INVALID_RESULT', reason, statement.at);
 }
 
 async function readRefcursor(channel: Channel, call: Call, map: ResultMap, name: unknown): Promise<unknown[]> {
@@ -100,7 +112,9 @@ async function asPostgresCalls(channel: Channel, call: BoundCall): Promise<Query
   const { sql, syntax } = call.text;
   const tokens = tokenize(sql, syntax);
   const last = endOfName(tokens, 1);
-  const isProcedure = await askForValue(channel, call, IS_PROCEDURE, [tokens[last]?.key || tokens[last]?.text]);
+  const nameAt = (at: number): string => tokens[at]?.key || tokens[at]?.text;
+  const schema = last > 1 ? nameAt(last - 2) : null;
+  const isProcedure = await askForValue(channel, call, IS_PROCEDURE, [nameAt(last), schema]);
   if (isProcedure !== false) return call;
   const values: Bound[] = [];
   const renumbered = ({ slot, start, end }: Token): string =>

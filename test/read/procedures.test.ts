@@ -22,6 +22,33 @@ eachDatabase(
       );
     });
 
+    if (db.name === 'mysql') {
+      test('an OUT BIT is never read as the bytes of its digits', async () => {
+        await db.run(
+          'create procedure flags(out off bit(1), out lit bit(1)) set off = 0, lit = 1',
+          'create procedure mask(out bits bit(8)) set bits = 49',
+        );
+        const factory = await db.factory(`<update id="flags">{call flags(#{off, mode=OUT}, #{lit, mode=OUT})}</update>
+          <update id="mask">{call mask(#{bits, mode=OUT})}</update>`);
+        const parameter = {};
+        await factory.update('flags', parameter);
+        expect(parameter).toEqual({ off: false, lit: true });
+        await expectFailure(factory.update('mask', {}), 'INVALID_RESULT', 'Declare it as an integer');
+      });
+    } else {
+      test('a function is not taken for a procedure of its name in another schema', async () => {
+        await db.run('create schema elsewhere', "create procedure elsewhere.twice() language sql as 'select 1'");
+        try {
+          const factory = await db.factory('<update id="q">{call twice(#{a}, #{result, mode=OUT})}</update>');
+          const parameter = { a: 2 };
+          await factory.update('q', parameter);
+          expect(parameter).toEqual({ a: 2, result: 4 });
+        } finally {
+          await db.run('drop schema elsewhere cascade');
+        }
+      });
+    }
+
     test.each([
       [
         'placeholders',
