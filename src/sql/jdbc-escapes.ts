@@ -50,6 +50,18 @@ const INTERVALS: Readonly<Record<string, string | undefined>> = {
   sql_tsi_year: '1 year',
 };
 
+/** JDBC's types, and what each database calls them in a cast. */
+const CAST_TYPES: readonly { names: ReturnType<typeof words>; as: Partial<Record<Dialect, string>> }[] = [
+  { names: words('tinyint smallint integer'), as: { mysql: 'signed', postgresql: 'integer', sqlite: 'integer' } },
+  { names: words('bigint'), as: { mysql: 'signed', postgresql: 'bigint', sqlite: 'integer' } },
+  { names: words('double float'), as: { mysql: 'double', postgresql: 'double precision', sqlite: 'real' } },
+  { names: words('char varchar longvarchar'), as: { mysql: 'char', postgresql: 'text', sqlite: 'text' } },
+  { names: words('decimal numeric'), as: { postgresql: 'numeric', sqlite: 'numeric' } },
+  { names: words('date'), as: { mysql: 'date', postgresql: 'date' } },
+  { names: words('time'), as: { mysql: 'time', postgresql: 'time' } },
+  { names: words('timestamp'), as: { mysql: 'datetime', postgresql: 'timestamp' } },
+];
+
 /** SQL without the habits that only a JDBC driver understands. Its placeholders stay in their order. */
 export function withoutJdbcEscapes(sql: string, syntax: Syntax): string {
   if (!MAY_NEED_REWRITING.test(sql)) return sql;
@@ -119,12 +131,13 @@ function braceEscape(tokens: readonly Token[], span: Span, dialect: Dialect): Re
     replace(closer, closer, closing),
   ];
   if (keyword.key === 'escape' || keyword.key === 'limit') return unwrap(keyword.key);
+  const isCall = keyword.key === 'fn' && tokens[span.start + 3]?.close === span.end - 2;
+  const cast = isCall && first.key === 'convert' ? conversionEscape(tokens, span.start + 2, dialect) : undefined;
+  if (cast) return [...unwrap(''), ...cast];
   // MySQL knows the others itself.
   if (dialect !== 'postgresql' && dialect !== 'sqlite') return [];
   if (keyword.key === 'oj') return unwrap('');
-  if (keyword.key === 'fn' && tokens[span.start + 3]?.close === span.end - 2) {
-    return [...unwrap(''), ...functionEscape(tokens, span.start + 2, dialect)];
-  }
+  if (isCall) return [...unwrap(''), ...functionEscape(tokens, span.start + 2, dialect)];
   const type = Object.hasOwn(LITERAL_TYPES, keyword.key) ? LITERAL_TYPES[keyword.key] : undefined;
   if (!type || first === closer) return [];
   if (dialect === 'postgresql') return unwrap('cast(', ` as ${type})`);
@@ -137,6 +150,15 @@ function asStoredBySqlite(literal: Token): Replacement[] {
   if (seconds === undefined) return [];
   const digits = fraction === '' ? '' : `.${fraction.padEnd(fraction.length > 3 ? 6 : 3, '0')}`;
   return [replace(literal, literal, `'${seconds}${digits}'`)];
+}
+
+/** `convert(x, SQL_INTEGER)` as a cast. `undefined` for a type that the database has no sure match for. */
+function conversionEscape(tokens: readonly Token[], at: number, dialect: Dialect): Replacement[] | undefined {
+  const { close } = tokens[at + 1];
+  const [comma, type] = tokens.slice(close - 2, close);
+  const target = CAST_TYPES.find(({ names }) => names.has(type.key.replace(/^sql_/, '')))?.as[dialect];
+  if (comma.key !== ',' || !target) return undefined;
+  return [replace(tokens[at], tokens[at], 'cast'), replace(comma, type, ` as ${target}`)];
 }
 
 /** A function that is not known here keeps its name, which the database may have. */
@@ -172,6 +194,8 @@ function functionEscape(tokens: readonly Token[], at: number, dialect: 'postgres
       replace(close, close, '))'),
     ];
   }
+  // As in PostgreSQL's JDBC driver, spaces at the end do not count.
+  if (name.key === 'length' && args.length === 1) return around('length(rtrim(', '))');
   // It gives NULL if either is, which their own concat() does not.
   if (name.key === 'concat') return [...around('((', '))'), ...joinedBy(') || (')];
   if (name.key === 'locate' && dialect === 'postgresql' && args.length === 2) {

@@ -17,6 +17,7 @@ eachDatabase('JDBC habits', (db) => {
     ["{fn ucase({fn concat(name, #{text})})} = 'PEARA!%%'", [12]],
     ["at = {ts '2024-02-29 10:30:00.000'} and at < {ts '2024-02-29 10:30:00.5'}", [1]],
     ['{fn dayofweek(day)} = 1 and {fn locate(#{part}, name)} = 2', [12]],
+    ["{fn convert(id, SQL_VARCHAR)} like '1_' and {fn convert({fn concat('1', '3')}, INTEGER)} = id", [13]],
     ['{fn concat(name, null)} is not null', []],
     ['{fn year(day)} = 2023 and {fn month(day)} = 1 and day < {fn curdate()} and {fn now()} is not null', [12]],
     ["{fn ifnull(day, {d '2000-01-01'})} < {d '2001-01-01'} and name <> '{fn x()} ?? {escape}'", [13]],
@@ -26,10 +27,11 @@ eachDatabase('JDBC habits', (db) => {
         ["name like #{first} '%' or name = 'F' #{rest}", [12, 13]],
       ],
       postgresql: [
+        ["{fn length(name || '  ')} = 4 and {fn convert('2023-01-01', SQL_DATE)} = day", [12]],
         ["{fn timestampadd(SQL_TSI_QUARTER, 1 + 3, at)} = {ts '2025-02-28 10:30:00'}", [1]],
         [`'{"ea": 1}'::jsonb ?? #{part} and '["x"]'::jsonb ??| array['x'] and {fn locate(#{part}, name)} = 2`, [12]],
       ],
-      sqlite: [],
+      sqlite: [["{fn length(name || '  ')} = 4", [12]]],
     }),
   ])('where %s', async (where, ids) => {
     const parameter = { text: 'a!%%', part: 'ea', first: 'P', rest: 'ig' };
