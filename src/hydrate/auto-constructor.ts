@@ -109,12 +109,30 @@ export function autoConstructor(offer: Offer, settings: ResolvedSettings): AutoC
   );
 }
 
-/** Says so if a needed argument is left out although a column has its name but for underscores. */
-export function nearMissOf(
-  { type, columns }: Offer,
-  { args, asObject, required }: AutoConstructor,
+/** Says so if a needed argument is left out although a column seems to be meant for it. */
+export function nearMissOf(offer: Offer, found: AutoConstructor): string | undefined {
+  return found.asObject ? undefined : (missedByUnderscores(offer, found) ?? missedByOrder(offer, found));
+}
+
+/** MyBatis would pass the column in that position. It may as well be a select of only a part of the class. */
+function missedByOrder(
+  { type, columns, mapped, relations }: Offer,
+  { args, required }: AutoConstructor,
 ): string | undefined {
-  if (asObject) return undefined;
+  const names = parameterNames(type).slice(0, required);
+  const isFree = ({ cell }: Candidate): boolean =>
+    ![...args, ...mapped].some((each) => each?.cell.index === cell.index);
+  const fits = (name: string, at: number): boolean =>
+    args[at] ? args[at].cell.index === columns[at].cell.index : !relations.includes(name) && isFree(columns[at]);
+  const missed = names.findIndex((_, at) => !args[at]);
+  if (missed === -1 || columns.length < required || !names.every(fits)) return undefined;
+  return (
+    `The constructor of ${type.name} gets undefined for "${names[missed]}", since the column "${columns[missed].name}" ` +
+    'in its position fills a property. Label a column after the parameter, or list the arguments in a <constructor>.'
+  );
+}
+
+function missedByUnderscores({ type, columns }: Offer, { args, required }: AutoConstructor): string | undefined {
   for (const [at, name] of parameterNames(type).slice(0, required).entries()) {
     const column = args[at]
       ? undefined

@@ -94,6 +94,22 @@ eachDatabase('constructors', (db) => {
     await expect(factory.selectMany('q')).rejects.toThrow('gets undefined for "userId"');
   });
 
+  test('an argument whose column by order fills a property is a trap', async () => {
+    class Child {
+      id = 0;
+      constructor(key, title) {
+        Object.assign(this, { key, title });
+      }
+    }
+    const factory = await db.factory(
+      `<select id="byOrder" resultType="Child">select id, title from post where id = 1</select>
+      <select id="part" resultType="Child">select title, id from post where id = 1</select>`,
+      { types: { Child }, settings: { strict: true } },
+    );
+    await expect(factory.selectOne('byOrder')).rejects.toThrow('gets undefined for "key", since the column "id"');
+    expect(await factory.selectOne('part')).toEqual({ id: 1, title: 'a1' });
+  });
+
   test('the arguments of a plain object have distinct names', async () => {
     const factory = await db.factory(`
       <resultMap id="r" type="T"><constructor><arg column="id" select="titles" javaType="string[]"/><idArg column="id"/>
