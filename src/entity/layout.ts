@@ -47,8 +47,12 @@ export class Layout {
     return plain(quoteQualifiedName(name, this.dialect));
   }
 
+  /** What a backslash in a plain string means is up to the server's settings, so it is never written in one. */
   literal(text: string): string {
-    return plain(`'${(this.dialect === 'mysql' ? text.replaceAll('\\', '\\\\') : text).replaceAll("'", "''")}'`);
+    const quoted = (part: string): string => plain(`'${part.replaceAll("'", "''")}'`);
+    if (!text.includes('\\') || this.dialect === 'sqlite') return quoted(text);
+    const backslash = this.dialect === 'mysql' ? 'char(92 using ascii)' : 'chr(92)';
+    return `concat(${text.split('\\').map(quoted).join(`, ${backslash}, `)})`;
   }
 
   /** A column, under the name of its table. */

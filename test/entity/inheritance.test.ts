@@ -8,7 +8,7 @@ describe.each(['single', 'joined'])('%s inheritance', (inheritance) => {
     @Column() name;
     @ManyToOne(() => Animal, { fetch: 'eager', cascade: true }) friend;
   }
-  @Entity({ discriminatorValue: "it's a dog" })
+  @Entity({ discriminatorValue: "it's a\\dog" })
   class Dog extends Animal {
     @Column() size;
   }

@@ -1,4 +1,5 @@
 import mysql from 'mysql2';
+import { Entity, Id } from '../../src/entity';
 import { eachDatabase, expectFailure, factoryOn } from '../support';
 
 eachDatabase(
@@ -31,6 +32,20 @@ eachDatabase(
     test('under NO_BACKSLASH_ESCAPES, a literal of one backslash ends at its quote', async () => {
       const xml = `<select id="q" resultType="string">select concat('\\', #{name})</select>`;
       expect(await (await factoryUnder('NO_BACKSLASH_ESCAPES', xml)).selectOne('q', 'a')).toBe('\\a');
+    });
+
+    test.each(['', 'NO_BACKSLASH_ESCAPES'])('a discriminator value keeps its backslash under "%s"', async (mode) => {
+      @Entity()
+      class Pet {
+        @Id() id;
+      }
+      @Entity({ discriminatorValue: 'App\\Dog' })
+      class Dog extends Pet {}
+      await db.tables({ pet: 'id SERIAL, dtype varchar(20)' });
+      const factory = await factoryUnder(mode, []);
+      await factory.getRepository(Dog).save(new Dog());
+      expect(await db.column('select dtype from pet')).toEqual(['App\\Dog']);
+      expect(await factory.getRepository(Dog).selectAll()).toEqual([expect.any(Dog)]);
     });
 
     test('SQL whose literals moved when a session changed the mode is refused', async () => {
