@@ -10,6 +10,7 @@ import { namedPlace } from '../support/place';
 import type { BatchOptions } from '../write/batch-options';
 import { makeElement, type XmlElement } from '../xml/element';
 import { parseXml } from '../xml/parse';
+import { idleOptionsIn } from './idle-options';
 import { type Member, Members } from './members';
 import { mappingElements, OPTION_RULES, type StatementOptions, type Verb } from './statement-options';
 
@@ -123,7 +124,9 @@ function instantiate(
     if (name !== 'then') instance[name] ??= makeMethod(runner, qualify(namespace, name), name);
   for (const { name, declaration } of members) {
     const { id } = catalog.statement(qualify(namespace, name));
-    const { mapKey: key, params } = declaration.options;
+    const { mapKey: key, params, results } = declaration.options;
+    for (const reason of idleOptionsIn(results))
+      catalog.trap('INVALID_MAPPER', reason, namedPlace(`${type.name}.${name}`));
     const batch = (items: Iterable<unknown>, options?: BatchOptions): Promise<number> =>
       runner.batch(id, items, options);
     instance[name] =

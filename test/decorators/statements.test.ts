@@ -41,6 +41,19 @@ eachDatabase('statement decorators', (db) => {
     expect([await authors.add({ name: 'from XML' }), (await factory.selectOne('m.byId', 4)).name]).toEqual([1, 'Dee']);
   });
 
+  test.each([
+    [{ title: { many: true } }, '"many" of the result "title" has no effect without'],
+    [{ post: { results: { id: { lazy: true } } } }, '"lazy" of the result "id" has no effect without'],
+    [{ post: { id: true, results: { id: 'id' } } }, '"id" of the result "post" has no effect with'],
+  ])('an option of a result that would do nothing is a trap: %j', async (results, reason) => {
+    @Mapper('n')
+    class Posts {
+      @SelectMany('select id, title from post', { results }) all;
+    }
+    const factory = await db.factory([], { settings: { strict: true } });
+    expect(() => factory.getMapper(Posts)).toThrow(reason);
+  });
+
   test('a mistake shows at start-up, and names its place', async () => {
     @Mapper('m')
     class Twice {
