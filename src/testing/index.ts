@@ -4,10 +4,9 @@ import type { SessionFactory } from '../session/api';
 import { Factory } from '../session/factory';
 import { TybatisError } from '../support/errors';
 import { describeKind } from '../support/kinds';
-import { Scope } from '../transaction/scope';
-import { surroundEverything, surroundingScope, within } from '../transaction/surroundings';
-import type { Transaction } from '../transaction/transaction';
-import { Sandbox } from './sandbox';
+import { surroundingScope, within } from '../transaction/surroundings';
+import { RunningTests, type TestContext } from './each-test';
+import { inInnerSandbox, Sandbox } from './sandbox';
 
 /** The two hooks of a test runner. Those of Jest, Vitest and `node:test` all fit. */
 export interface TestHooks {
@@ -33,7 +32,7 @@ export async function withRollback<T>(factory: SessionFactory, work: () => T | P
   if (typeof work !== 'function')
     throw new TybatisError('INVALID_CALL', 'withRollback takes a factory, and then a function.');
   const around = surroundingScope(engine);
-  if (around?.sandbox) return await inInnerSandbox(around, work);
+  if (around?.sandbox) return await inInnerSandbox(around, () => work());
   const sandbox = new Sandbox(engine);
   try {
     return await within(engine, sandbox.scope, work);
@@ -60,42 +59,20 @@ export function rollBackEachTest(
   if (typeof hooks?.beforeEach !== 'function' || typeof hooks.afterEach !== 'function') {
     throw new TybatisError('INVALID_CALL', 'rollBackEachTest takes a factory, and then { beforeEach, afterEach }.');
   }
-  let finish: (() => Promise<void>) | undefined;
-  hooks.beforeEach(async () => {
+  const running = new RunningTests();
+  // A declared parameter would be `done` to Jest, and a request for fixtures to Vitest.
+  /* eslint-disable prefer-rest-params */
+  hooks.beforeEach(async function () {
     const engine = engineOf(typeof factory === 'function' ? await factory() : factory);
-    if (surroundingScope(engine)) {
-      throw new TybatisError(
-        'INVALID_CALL',
-        'Another test of this factory is still running. For tests that overlap, use withRollback.',
-      );
-    }
-    const sandbox = new Sandbox(engine);
-    surroundEverything(engine, sandbox.scope);
-    finish = () => sandbox.close().finally(() => surroundEverything(engine, undefined));
+    await running.begin(engine, arguments[0] as TestContext);
   });
-  hooks.afterEach(async () => {
-    const finishing = finish?.();
-    finish = undefined;
-    await finishing;
+  hooks.afterEach(async function () {
+    await running.end(arguments[0] as TestContext);
   });
+  /* eslint-enable prefer-rest-params */
 }
 
 function engineOf(factory: unknown): Engine {
   if (factory instanceof Factory) return factory.engine;
   throw new TybatisError('INVALID_CALL', `This takes what createSessionFactory gives, not ${describeKind(factory)}.`);
-}
-
-function inInnerSandbox<T>(outer: Scope, work: () => T | PromiseLike<T>): Promise<T> {
-  const { channel } = outer;
-  return outer.runSavepoint(async () => {
-    const transaction = channel.transaction as Transaction;
-    const savepoint = await transaction.setSavepoint();
-    const scope = new Scope(channel, { transactional: true, outer, pretence: outer.sandbox?.pretence });
-    try {
-      return await within(channel.engine, scope, work);
-    } finally {
-      scope.end();
-      await scope.cleanUp(() => transaction.rollbackTo(savepoint));
-    }
-  });
 }

@@ -5,6 +5,7 @@ import { words } from '../support/words';
 import { Channel } from '../transaction/channel';
 import type { TransactionOptions } from '../transaction/options';
 import { type Pretence, Scope } from '../transaction/scope';
+import { within } from '../transaction/surroundings';
 import type { Transaction } from '../transaction/transaction';
 
 const ENDS_TRANSACTION = words('begin start commit end rollback abort');
@@ -75,4 +76,20 @@ export class Sandbox implements Pretence {
       throw new DatabaseError('DATABASE_ERROR', 'A write cannot run in a read-only transaction.', { sql });
     }
   }
+}
+
+/** Runs `work` in a savepoint of a sandbox, which is always rolled back too. */
+export function inInnerSandbox<T>(outer: Scope, work: (scope: Scope) => T | PromiseLike<T>): Promise<T> {
+  const { channel } = outer;
+  return outer.runSavepoint(async () => {
+    const transaction = channel.transaction as Transaction;
+    const savepoint = await transaction.setSavepoint();
+    const scope = new Scope(channel, { transactional: true, outer, pretence: outer.sandbox?.pretence });
+    try {
+      return await within(channel.engine, scope, () => work(scope));
+    } finally {
+      scope.end();
+      await scope.cleanUp(() => transaction.rollbackTo(savepoint));
+    }
+  });
 }

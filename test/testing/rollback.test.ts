@@ -142,7 +142,8 @@ eachDatabase('rollBackEachTest', (db) => {
     });
   });
 
-  test('under node:test', async () => {
+  /** Gives the numbers of tests that passed and failed, and the rows that are left. */
+  async function underNodeTest(tests) {
     await db.tables({ note: 'n int primary key' });
     const script = `
       import assert from 'node:assert';
@@ -150,16 +151,54 @@ eachDatabase('rollBackEachTest', (db) => {
       import { createSessionFactory } from 'tybatis';
       import { rollBackEachTest } from 'tybatis/testing';
       const factory = await createSessionFactory({ url: process.env.URL, mappers: process.env.MAPPER });
+      const add = (n) => factory.insert('add', n);
+      const has = async (...rows) => assert.deepEqual(await factory.selectMany('all'), rows);
       rollBackEachTest(factory, { beforeEach, afterEach });
       after(() => factory.close());
-      for (const name of ['one', 'two']) test(name, async () => assert.equal(await factory.insert('add', 1), 1));`;
+      ${tests}`;
     const folder = folderWith(
       { 'a.mjs': script, 'm.xml': `<mapper namespace="m">${XML}</mapper>` },
       join(ROOT, 'temp'),
     );
-    const { code, stdout } = await node([join(folder, 'a.mjs')], {
-      env: { URL: db.url, MAPPER: join(folder, 'm.xml') },
-    });
-    expect([code, /pass (\d)/.exec(stdout)?.[1], await db.column('select n from note')]).toEqual([0, '2', []]);
+    const { stdout } = await node([join(folder, 'a.mjs')], { env: { URL: db.url, MAPPER: join(folder, 'm.xml') } });
+    const [passed, failed] = [/pass (\d)/, /fail (\d)/].map((pattern) => Number(pattern.exec(stdout)?.[1]));
+    return { passed, failed, left: await db.column('select n from note') };
+  }
+
+  test('under node:test', async () => {
+    const tests = "for (const name of ['one', 'two']) test(name, async () => assert.equal(await add(1), 1));";
+    expect(await underNodeTest(tests)).toEqual({ passed: 2, failed: 0, left: [] });
+  });
+
+  test("a subtest sees its parent's rows, and rolls back its own", async () => {
+    const tests = `
+      test('parent', async (t) => {
+        await add(1);
+        await t.test('child', async (t) => {
+          await factory.transaction(() => add(2));
+          await t.test('grandchild', () => add(3).then(() => has(1, 2, 3)));
+          await has(1, 2);
+        });
+        await t.test('sibling', () => has(1));
+        await add(4);
+        await has(1, 4);
+      });
+      test('next', () => has());`;
+    expect(await underNodeTest(tests)).toEqual({ passed: 5, failed: 0, left: [] });
+  });
+
+  test('a test that overlaps is refused, and the running one stays covered', async () => {
+    const tests = `
+      test('parent', { concurrency: true }, async (t) => {
+        await t.test('slow', async () => {
+          await add(1);
+          await t.test('refused', () => add(3));
+          await add(2);
+          await has(1, 2);
+        });
+        await add(4);
+      });`;
+    // A parent fails with its subtest.
+    expect(await underNodeTest(tests)).toEqual({ passed: 1, failed: 2, left: [] });
   });
 });
