@@ -12,6 +12,7 @@ import { describeKind } from '../support/kinds';
 import { checkOptions, text as textRule } from '../support/options';
 import { describePlace, namedPlace, type Place } from '../support/place';
 import type { Channel } from '../transaction/channel';
+import { ScriptEncoding } from './script-encoding';
 
 /** Options for one call of `runScript`. The time limit is for each statement. */
 export interface ScriptOptions extends Pick<CallOptions, 'timeoutMs' | 'signal'> {
@@ -30,6 +31,7 @@ export class Script {
   /** Stands for the whole script, where a call is needed. */
   readonly call: Call;
   readonly #reader: ScriptReader;
+  readonly #encoding = new ScriptEncoding();
   #syntax: Catalog['syntax'];
 
   constructor(catalog: Catalog, sql: string, options: ScriptOptions | undefined) {
@@ -74,7 +76,9 @@ export class Script {
       const call = this.#callAt(statement.at);
       const query = { text: new SqlText(statement.sql, this.#syntax), values: [] };
       if (channel.transaction && partOfTransaction(call, [query]).length === 0) continue;
+      await this.#encoding.refuseLoss(channel, call, query.text);
       await this.#send(channel, { call, query, statement });
+      await this.#encoding.restoreAfter(channel, call, query.text);
       count++;
       if (MAY_CHANGE_SYNTAX.test(statement.sql)) {
         this.#syntax = await onConnection(channel, { call, query, run: (connection) => connection.readSyntax() });

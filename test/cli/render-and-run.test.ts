@@ -20,7 +20,9 @@ eachDatabase('render and run', (db) => {
       expect(await run(...args, '--commit')).toMatchObject({ code: 0, stdout: '3 statements run.\n' });
       expect(await db.column('select w from word')).toEqual(['梨\n?']);
     }
-    expect((await run('gbk.sql', '--commit')).stderr).toContain('gbk.sql:3:27: These bytes are not valid UTF-8');
+    expect((await run('gbk.sql', '--commit')).stderr).toMatch(
+      /gbk.sql:3:27: These bytes are not valid UTF-8[^]*--encoding/,
+    );
     expect(await run('bad.sql', '--commit')).toMatchObject({ code: 1, stderr: expect.stringContaining('bad.sql:3:1') });
   });
 

@@ -93,6 +93,28 @@ eachDatabase('runScript', (db) => {
     });
   }
 
+  const NAMES_ENCODING = db.pick({
+    mysql: ['/*!40101 SET NAMES latin1 */', 'set character set latin1', 'set character_set_client = cp1251'],
+    postgresql: [
+      "SET client_encoding = 'WIN1252'",
+      "set names 'LATIN1'",
+      "select set_config('client_encoding', 'KOI8', false)",
+    ],
+    sqlite: ["pragma encoding = 'UTF-16'"],
+  });
+  test.each(NAMES_ENCODING)('its text arrives whole after %s', async (naming) => {
+    await factory.runScript(`${naming};\ninsert into note values (1, 'café €');`);
+    expect(await notes()).toEqual(['café €']);
+  });
+
+  if (db.name === 'mysql') {
+    test.each(['latin1', 'utf8'])('characters that %s lacks are refused', async (charset) => {
+      const script = `set names ${charset};\ninsert into note values (1, 'é😀');`;
+      await expectFailure(factory.runScript(script), 'INVALID_ENCODING', 'script:2:1');
+      expect(await notes()).toEqual([]);
+    });
+  }
+
   const dumper = db.name !== 'sqlite' && findBinary(db.pick({ mysql: 'mariadb-dump', postgresql: 'pg_dump' }));
   if (!dumper) return;
   test("the database's own dump is restored", async () => {

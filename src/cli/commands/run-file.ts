@@ -1,5 +1,6 @@
 import { createSessionFactory } from '../../config/create-factory';
 import { resolveSetup } from '../../config/resolve';
+import { MapperError } from '../../support/errors';
 import { LIMITS } from '../../support/limits';
 import { decodeText, readBytes } from '../../xml/decode';
 import { Misuse, plural, print } from '../terminal';
@@ -14,7 +15,7 @@ export interface FileFlags extends CommonFlags {
 /** `tybatis run --file`. */
 export async function runFile(file: string, flags: FileFlags): Promise<number> {
   if (flags.params !== undefined || flags.schema) throw new Misuse('--file goes with neither --params nor --schema.');
-  const sql = withPlainLineEnds(decodeText(readBytes(file, LIMITS.scriptBytes), file, true, flags.encoding));
+  const sql = withPlainLineEnds(readScript(file, flags.encoding));
   if (!flags.commit) throw new Misuse(`${file} was not run: a script cannot be rolled back. Add --commit to run it.`);
 
   const given = await factoryOptionsOf([], flags);
@@ -27,6 +28,19 @@ export async function runFile(file: string, flags: FileFlags): Promise<number> {
   await using factory = await createSessionFactory(options);
   print(`${plural(await factory.runScript(sql, { name: file }), 'statement')} run.`);
   return 0;
+}
+
+function readScript(file: string, encoding: string | undefined): string {
+  try {
+    return decodeText(readBytes(file, LIMITS.scriptBytes), file, true, encoding);
+  } catch (error) {
+    // Saving a dump as UTF-8, as the message advises, would garble its blobs.
+    if (error instanceof MapperError && encoding === undefined) {
+      error.message +=
+        '\nIf it is a dump, give its --encoding instead, or make it again with --hex-blob if it has blobs.';
+    }
+    throw error;
+  }
 }
 
 /** A file whose first line ends in LF keeps any CR, since a dump may have one in a value. */
