@@ -13,6 +13,7 @@ import { checkOptions, text as textRule } from '../support/options';
 import { describePlace, namedPlace, type Place } from '../support/place';
 import type { Channel } from '../transaction/channel';
 import { ScriptEncoding } from './script-encoding';
+import { IgnoredForeignKeys } from './script-foreign-keys';
 
 /** Options for one call of `runScript`. The time limit is for each statement. */
 export interface ScriptOptions extends Pick<CallOptions, 'timeoutMs' | 'signal'> {
@@ -32,6 +33,7 @@ export class Script {
   readonly call: Call;
   readonly #reader: ScriptReader;
   readonly #encoding = new ScriptEncoding();
+  readonly #foreignKeys = new IgnoredForeignKeys();
   #syntax: Catalog['syntax'];
 
   constructor(catalog: Catalog, sql: string, options: ScriptOptions | undefined) {
@@ -77,6 +79,7 @@ export class Script {
       const query = { text: new SqlText(statement.sql, this.#syntax), values: [] };
       if (channel.transaction && partOfTransaction(call, [query]).length === 0) continue;
       await this.#encoding.refuseLoss(channel, call, query.text);
+      await this.#foreignKeys.refuseCascade(channel, call, query.text);
       await this.#send(channel, { call, query, statement });
       await this.#encoding.restoreAfter(channel, call, query.text);
       count++;

@@ -93,6 +93,23 @@ eachDatabase('runScript', (db) => {
     });
   }
 
+  if (db.name === 'sqlite') {
+    test('a table is only rebuilt where foreign keys can be turned off', async () => {
+      await factory.runScript(`create table reply (note_id int references note on delete cascade);
+        insert into note values (1, 'a'); insert into reply values (1);`);
+      const off = 'PRAGMA foreign_keys=OFF;';
+      const rebuild = `create table new_note (id int primary key, body text); insert into new_note select * from note;
+        drop table "note"; alter table new_note rename to note;`;
+      const inTransaction = (script) => factory.transaction(() => factory.runScript(script));
+      await expectFailure(inTransaction(`${off} ${rebuild}`), 'INVALID_CALL', 'script:2:9');
+      await expectFailure(factory.runScript(`begin; ${off} ${rebuild} commit;`), 'INVALID_CALL', 'refer to note');
+      await inTransaction(`${off} delete from log; insert into note values (2, 'b');`);
+      await factory.runScript(`${off} begin; ${rebuild} commit;`);
+      expect([await notes(), await db.column('select note_id from reply')]).toEqual([['a', 'b'], [1]]);
+      await db.run('drop table reply');
+    });
+  }
+
   const NAMES_ENCODING = db.pick({
     mysql: ['/*!40101 SET NAMES latin1 */', 'set character set latin1', 'set character_set_client = cp1251'],
     postgresql: [
