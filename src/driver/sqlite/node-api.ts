@@ -10,7 +10,7 @@ export interface StatementSync {
   columns(): SqliteColumn[];
   run(...values: unknown[]): { changes: number | bigint };
   all(...values: unknown[]): unknown[][];
-  iterate(...values: unknown[]): Iterator<unknown[]>;
+  iterate(...values: unknown[]): IterableIterator<unknown[]>;
 }
 
 export interface DatabaseSync {

@@ -21,9 +21,10 @@ export class NodeStatement implements SqliteStatement {
   readonly #database: DatabaseSync;
   readonly #statement: StatementSync;
   readonly #countsItsChanges: boolean;
+  readonly #allMiscounts: boolean;
   #checkedValueCount: number | undefined;
 
-  constructor(database: DatabaseSync, sql: string) {
+  constructor(database: DatabaseSync, sql: string, { allMiscounts }: { allMiscounts: boolean }) {
     const statement = withNamedCodes(() => database.prepare(sql));
     // node:sqlite would drop all but the first, in silence.
     if (sql.slice(statement.sourceSQL.length).replace(BLANKS, '') !== '') {
@@ -33,6 +34,7 @@ export class NodeStatement implements SqliteStatement {
     this.#database = database;
     this.#statement = statement;
     this.#countsItsChanges = COUNTS_ITS_CHANGES.test(sql);
+    this.#allMiscounts = allMiscounts;
     this.reader = statement.columns().length > 0;
   }
 
@@ -57,7 +59,9 @@ export class NodeStatement implements SqliteStatement {
 
   all(values: unknown[]): Row[] {
     this.#checkValueCount(values);
-    const rows = withNamedCodes(() => this.#statement.all(...values));
+    const rows = withNamedCodes(() =>
+      this.#allMiscounts ? [...this.#statement.iterate(...values)] : this.#statement.all(...values),
+    );
     for (const row of rows) withBuffers(row);
     return rows;
   }
