@@ -28,13 +28,17 @@ test('blobs are Buffers, DDL changes no rows, and errors name their result code'
   expect(error.cause.code).toBe('SQLITE_CONSTRAINT_UNIQUE');
 });
 
-test('a prepared select sees the column that another connection adds', async () => {
+test.each([
+  ['add b int default 2', { a: 1, b: 2 }],
+  ['rename a to z', { z: 1 }],
+  ["add b text default 'x'; alter table t drop a", { b: 'x' }],
+])("a prepared select sees another connection's %s", async (change, row) => {
   const url = `sqlite:${join(folderWith(), 'a.db')}`;
   const [first, second] = [await open(url), await open(url)];
   await first.runScript('create table t (a int); insert into t values (1)');
   expect(await first.selectMany('m.all')).toEqual([{ a: 1 }]);
-  await second.runScript('alter table t add b int default 2');
-  expect(await first.selectMany('m.all')).toEqual([{ a: 1, b: 2 }]);
+  await second.runScript(`alter table t ${change}`);
+  expect(await first.selectMany('m.all')).toEqual([row]);
 });
 
 test('mode=rw makes no file', async () => {

@@ -21,16 +21,29 @@ import { splitTableName } from '../table-name';
 import { dependOnTargets, type TargetTypes, UnboundValue } from '../target-types';
 import { readSqliteSyntax, sqliteInsertsPlainly } from './catalog';
 import { columnOf } from './columns';
-import { selectRows, type SqliteDatabase, type SqliteStatement } from './database';
+import { selectRows, type SqliteColumn, type SqliteDatabase, type SqliteStatement } from './database';
 
 interface Prepared {
   readonly statement: SqliteStatement;
+  /** With a star, another program's ALTER can change which columns it gives. */
+  readonly hasStar: boolean;
+  declared: readonly SqliteColumn[];
   columns: readonly Column[] | undefined;
 }
 
 const NO_SETS: readonly ResultSet[] = [];
-const columnsOf = (statement: SqliteStatement): Column[] =>
-  statement.columns().map(({ name, type }) => columnOf(name, type));
+const STAR = /(?<!\()\*/;
+const columnsOf = (declared: readonly SqliteColumn[]): Column[] =>
+  declared.map(({ name, type }) => columnOf(name, type));
+
+function refreshColumns(prepared: Prepared): void {
+  const [before, now] = [prepared.declared, prepared.statement.columns()];
+  const isSame = ({ name, type }: SqliteColumn, at: number): boolean =>
+    name === before[at].name && type === before[at].type;
+  if (now.length === before.length && now.every(isSame)) return;
+  prepared.declared = now;
+  prepared.columns = columnsOf(now);
+}
 
 export class SqliteConnection implements Connection {
   private readonly prepared = new LRUCache<string, Prepared>({
@@ -73,13 +86,19 @@ export class SqliteConnection implements Connection {
       return { sets: NO_SETS, affected: changes };
     }
     const rows = statement.all(this.encode(text, values));
-    if (rows.length > 0 && rows[0].length !== columns.length) prepared.columns = columnsOf(statement);
+    if (prepared.hasStar) refreshColumns(prepared);
     return { sets: [{ columns: prepared.columns ?? columns, rows }], affected: rows.length };
   }
 
   private prepare(sql: string): Prepared {
     const statement = this.database.prepare(sql);
-    return { statement, columns: statement.reader ? columnsOf(statement.raw(true)) : undefined };
+    const declared = statement.reader ? statement.raw(true).columns() : [];
+    return {
+      statement,
+      hasStar: STAR.test(sql),
+      declared,
+      columns: statement.reader ? columnsOf(declared) : undefined,
+    };
   }
 
   private encode(text: SqlText, values: readonly Bound[]): unknown[] {
@@ -100,7 +119,7 @@ export class SqliteConnection implements Connection {
     const { targetTypes } = this.host;
     const describe = (sql: string): Column[] | undefined => {
       try {
-        return columnsOf(this.database.prepare(sql));
+        return columnsOf(this.database.prepare(sql).columns());
       } catch {
         return undefined;
       }
