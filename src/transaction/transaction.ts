@@ -135,7 +135,7 @@ export class Transaction {
     // A connection can die in the pool without anyone knowing. Nothing has been done on it, so another will do.
     let mayTryAnother = this.#lease.state === 'empty';
     for (;;) {
-      const connection = await this.#lease.acquire(stop);
+      const connection = this.#lease.acquireNow() ?? (await this.#lease.acquire(stop));
       if (caches.namespaces && !this.mode.isolation) this.#cacheMark = await caches.namespaces.mark();
       try {
         const begin = (): Promise<void> => connection.begin(this.mode);
@@ -208,7 +208,8 @@ export class Transaction {
       await this.rollback();
       throw error;
     } finally {
-      if (mayBeStored) await this.#engine.caches.publishWrite(this.writtenTags);
+      const published = mayBeStored ? this.#engine.caches.publishWrite(this.writtenTags) : undefined;
+      if (published) await published;
     }
   }
 
