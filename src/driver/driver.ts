@@ -74,6 +74,8 @@ export interface Connection {
   /** Keeps the statements back until `flushWrites`, which sends them in one write. It needs an idle connection. */
   holdWrites?(): void;
   flushWrites?(): void;
+  /** Of several such reads, the SQL of the one that the server is working on, if that is known. */
+  readonly runningSql?: string | undefined;
   /** Whether `executeEach` certainly does with this write what running it for each row would. */
   mayRepeat?(text: SqlText): Promise<boolean>;
   /** Runs a write for each row of values until one fails, inside a transaction. It gives the sum of the rows matched. */

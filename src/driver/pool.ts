@@ -131,14 +131,35 @@ export class Pool {
         );
       }
       const waiter: Waiter = { deadline: performance.now() + acquireTimeoutMs, ticket, resolve, reject };
-      signal?.addEventListener('abort', () => {
-        if (this.waiters.includes(waiter)) this.waiters.splice(this.waiters.indexOf(waiter), 1);
-        reject(signal.reason);
-      });
+      if (signal) this.leaveOnAbort(waiter, signal);
       this.waiters.push(waiter);
       // One timer serves the whole queue, since its deadlines come in order.
       (this.expiry ??= setTimeout(this.expire, acquireTimeoutMs)).ref();
       this.grow();
+    });
+  }
+
+  /** For a withdrawn waiter that came at `since`. It gets its old place and deadline, even in a full queue. */
+  acquireAgain(since: number, signal: AbortSignal): Promise<Connection> {
+    return new Promise((resolve, reject) => {
+      const idle = this.takeIdle();
+      if (idle) return resolve(idle);
+      if (this.closed) throw new TybatisError('CLOSED', 'The factory is closed.');
+      const waiter: Waiter = { deadline: since + this.options.acquireTimeoutMs, ticket: undefined, resolve, reject };
+      this.leaveOnAbort(waiter, signal);
+      const later = this.waiters.findIndex(({ deadline }) => deadline > waiter.deadline);
+      this.waiters.splice(later === -1 ? this.waiters.length : later, 0, waiter);
+      clearTimeout(this.expiry);
+      this.expiry = setTimeout(this.expire, Math.max(0, this.waiters[0].deadline - performance.now()));
+      this.grow();
+    });
+  }
+
+  private leaveOnAbort(waiter: Waiter, signal: AbortSignal): void {
+    signal.addEventListener('abort', () => {
+      if (this.waiters.includes(waiter)) this.waiters.splice(this.waiters.indexOf(waiter), 1);
+      if (this.waiters.length === 0) this.expiry?.unref();
+      waiter.reject(signal.reason);
     });
   }
 

@@ -1,5 +1,5 @@
 import type { SqlText } from '../sql/sql-text';
-import type { Connection } from './driver';
+import type { Connection, Outcome } from './driver';
 import type { Pool } from './pool';
 
 // When all connections are busy, quick reads that wait next to each other take the next free one together. They go in
@@ -7,7 +7,7 @@ import type { Pool } from './pool';
 
 const QUICK_MS = 5;
 const MOST_READS = 10;
-/** After this, the reads behind a slow one stop waiting for it. */
+/** After this, the reads behind a slow one also wait for another connection. */
 const PATIENCE_MS = QUICK_MS * MOST_READS;
 
 const quickTexts = new WeakSet<SqlText>();
@@ -19,6 +19,8 @@ export function notePace(text: SqlText, tookMs: number): void {
 }
 
 class WaitingRead {
+  readonly since = performance.now();
+
   constructor(
     readonly text: SqlText,
     readonly start: (turn: Connection | Trip) => void,
@@ -47,14 +49,23 @@ function depart(pool: Pool, connection: Connection, first: WaitingRead): void {
   void Promise.resolve().then(() => connection.flushWrites?.());
 }
 
+/** A read that has been sent on a trip. */
+interface Rider {
+  readonly read: WaitingRead;
+  resolve(connection: Connection): void;
+  reject(error: unknown): void;
+  /** Set once it is stuck, and waits in the pool's queue as well. */
+  otherWait: AbortController | undefined;
+  isAnswered: boolean;
+}
+
 /** Several reads on one connection, which goes back to the pool after the last answer. */
 export class Trip {
   readonly #pool: Pool;
   readonly #connection: Connection;
   readonly #reads: readonly WaitingRead[];
   readonly #timer: NodeJS.Timeout;
-  /** For each read, what ends its wait with no answer. */
-  readonly #exits: ((nothing: undefined) => void)[] = [];
+  readonly #riders: Rider[] = [];
   #answered = 0;
 
   constructor(pool: Pool, connection: Connection, reads: readonly WaitingRead[]) {
@@ -64,18 +75,25 @@ export class Trip {
     this.#timer = setTimeout(() => this.#losePatience(), PATIENCE_MS);
   }
 
-  /** `undefined` means that the read is stuck behind another, and has to be sent again. */
-  carry<T>(send: (connection: Connection) => Promise<T>): Promise<T | undefined> {
+  /**
+   * Each read calls this once, in their order. One that is stuck behind another may get a connection before its
+   * answer. It then has to be sent again there, and to release that.
+   */
+  carry(send: (connection: Connection) => Promise<Outcome>): Promise<Outcome | Connection> {
     return new Promise((resolve, reject) => {
-      this.#exits.push(resolve);
-      this.#sendOne(send).then(resolve, reject);
+      const read = this.#reads[this.#riders.length];
+      const rider: Rider = { read, resolve, reject, otherWait: undefined, isAnswered: false };
+      this.#riders.push(rider);
+      this.#sendOne(rider, send).then(resolve, reject);
     });
   }
 
-  async #sendOne<T>(send: (connection: Connection) => Promise<T>): Promise<T> {
+  async #sendOne(rider: Rider, send: (connection: Connection) => Promise<Outcome>): Promise<Outcome> {
     try {
       return await send(this.#connection);
     } finally {
+      rider.isAnswered = true;
+      rider.otherWait?.abort();
       if (++this.#answered === this.#reads.length) this.#end();
     }
   }
@@ -86,9 +104,24 @@ export class Trip {
     this.#pool.release(this.#connection);
   }
 
-  /** The first one without an answer is running, so it goes on waiting. */
+  /** The slow one need not be the first: a read that takes a second request, as after an ALTER, goes to the back. */
   #losePatience(): void {
-    quickTexts.delete(this.#reads[this.#answered].text);
-    for (const exit of this.#exits.slice(this.#answered + 1)) exit(undefined);
+    const unanswered = this.#riders.filter(({ isAnswered }) => !isAnswered);
+    const { runningSql } = this.#connection;
+    const slow = unanswered.find(({ read }) => read.text.sql === runningSql) ?? unanswered[0];
+    quickTexts.delete(slow.read.text);
+    for (const rider of unanswered) if (rider !== slow && !rider.otherWait) this.#waitForAnother(rider);
+    // The slow one may yet go to the back itself.
+    if (unanswered.length > 1) this.#timer.refresh();
+  }
+
+  #waitForAnother(rider: Rider): void {
+    rider.otherWait = new AbortController();
+    this.#pool.acquireAgain(rider.read.since, rider.otherWait.signal).then(
+      (connection) => (rider.isAnswered ? this.#pool.release(connection) : rider.resolve(connection)),
+      (error: unknown) => {
+        if (!rider.isAnswered) rider.reject(error);
+      },
+    );
   }
 }

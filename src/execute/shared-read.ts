@@ -16,21 +16,21 @@ export function mayShare({ engine, outlivesCalls }: Channel, call: Call, { text 
 /** Sends a plain read on the next free connection, perhaps together with others that are waiting. */
 export async function readSharing(channel: Channel, call: Call, query: Query): Promise<Outcome> {
   const { pool, driver } = channel.engine;
-  let turn: Connection | Trip;
+  const run = (connection: Connection): Promise<Outcome> => connection.execute(query.text, query.values);
+  let turn: Connection | Trip | Outcome;
   try {
     turn = await connectionOrTrip(pool, query.text);
+    if (turn instanceof Trip) {
+      turn = await turn.carry((connection) => onConnection(channel, { call, query, run, connection }));
+    }
   } catch (thrown) {
     const error = statementFailure(thrown, { driver, call, query });
-    // An error from the pool was made in a timer, far from the caller.
+    // The error was made in a timer or on a trip, far from the caller.
     Error.captureStackTrace(error);
     throw error;
   }
+  if ('sets' in turn) return turn;
 
-  if (turn instanceof Trip) {
-    const run = (connection: Connection): Promise<Outcome> => connection.execute(query.text, query.values);
-    const outcome = await turn.carry((connection) => onConnection(channel, { call, query, run, connection }));
-    return outcome ?? (await send(channel, call, query));
-  }
   channel.lease.takeBack(turn);
   const started = performance.now();
   const outcome = await send(channel, call, query);

@@ -90,24 +90,91 @@ eachDatabase(
       expect(factory.poolStats()).toMatchObject({ inUse: 0, waiting: 0 });
     });
 
-    test('do not stay behind one that meets a lock', async () => {
-      const factory = await warmFactory({ size: 2 });
-      const locker = (await db.factory(XML)).openSession({ autoCommit: false });
-      const [first, second] = [factory.openSession(), factory.openSession()];
-      for (const session of [first, second]) for (const id of READS) await session.selectMany(id, 1);
-      await locker.update('run', db.pick({ mysql: 'lock tables crate write', postgresql: 'lock table crate' }));
+    describe('behind one that meets a lock', () => {
+      /** Two sessions hold the whole pool, and `crate` is locked. */
+      async function lockedCrate(pool = {}, change = undefined) {
+        const factory = await warmFactory({ size: 2, ...pool });
+        const locker = (await db.factory(XML)).openSession({ autoCommit: false });
+        const [first, second] = [factory.openSession(), factory.openSession()];
+        for (const session of [first, second]) for (const id of READS) await session.selectMany(id, 1);
+        if (change) await db.run(change);
+        await locker.update('run', db.pick({ mysql: 'lock tables crate write', postgresql: 'lock table crate' }));
+        async function unlock() {
+          if (db.name === 'mysql') await locker.update('run', 'unlock tables');
+          await locker.close();
+        }
+        return { factory, first, second, unlock };
+      }
 
-      const [ahead, locked, behind] = ['name', 'crate', 'name'].map((id) => factory.selectOne(id, 1));
-      await first.close();
-      expect(await ahead).toBe('Pear');
-      await second.close();
-      expect(await behind).toBe('Pear');
-      expect(await Promise.race([locked, sleep(20, 'waiting')])).toBe('waiting');
+      const queued = (factory, waiting) => eventually(() => expect(factory.poolStats()).toMatchObject({ waiting }));
+      const allIdle = (factory) =>
+        eventually(() => expect(factory.poolStats()).toMatchObject({ idle: 2, inUse: 0, waiting: 0 }));
 
-      if (db.name === 'mysql') await locker.update('run', 'unlock tables');
-      await locker.close();
-      expect(await locked).toBe(1);
-      await eventually(() => expect(factory.poolStats()).toMatchObject({ idle: 2, inUse: 0 }));
+      test('go on another connection', async () => {
+        const { factory, first, second, unlock } = await lockedCrate();
+        const [ahead, locked, behind] = ['name', 'crate', 'name'].map((id) => factory.selectOne(id, 1));
+        await first.close();
+        expect(await ahead).toBe('Pear');
+        await second.close();
+        expect(await behind).toBe('Pear');
+        expect(await Promise.race([locked, sleep(20, 'waiting')])).toBe('waiting');
+
+        await unlock();
+        expect(await locked).toBe(1);
+        await allIdle(factory);
+      });
+
+      test('include one ahead of it that an ALTER makes ask again', async () => {
+        const { factory, first, second, unlock } = await lockedCrate({}, 'alter table fruit add ripe time');
+        const [ahead, locked, behind] = ['upTo', 'crate', 'name'].map((id) => factory.selectOne(id, 1));
+        await first.close();
+        await sleep(100);
+        await second.close();
+        const answers = await Promise.race([Promise.all([ahead, behind]), sleep(3000, 'stuck', { ref: false })]);
+        await unlock();
+        expect(answers).toEqual([{ id: 1, name: 'Pear', ripe: null }, 'Pear']);
+        expect(await locked).toBe(1);
+        await allIdle(factory);
+      });
+
+      test('keep their place in a queue that has filled up', async () => {
+        const { factory, first, second, unlock } = await lockedCrate({ maxQueue: 30 });
+        const order = [];
+        const name = (id) => factory.selectOne('name', id).then((found) => order.push(found));
+        const early = [factory.selectOne('crate', 1), name(1)];
+        await first.close();
+        const late = Array.from({ length: 30 - factory.poolStats().waiting }, () => name(2));
+        await queued(factory, late.length + 1);
+        await second.close();
+        await Promise.all(late);
+        await unlock();
+        await Promise.all(early);
+        expect(order).toEqual(['Pear', ...late.map(() => 'Lime')]);
+        await allIdle(factory);
+      });
+
+      test('take their answers if those come before another connection', async () => {
+        const { factory, first, second, unlock } = await lockedCrate();
+        const reads = Promise.all(['crate', 'name', 'name'].map((id) => factory.selectOne(id, 1)));
+        await first.close();
+        await queued(factory, 2);
+        await unlock();
+        expect(await reads).toEqual([1, 'Pear', 'Pear']);
+        await second.close();
+        await allIdle(factory);
+      });
+
+      test('wait no longer than the pool allows', async () => {
+        const { factory, first, second, unlock } = await lockedCrate({ acquireTimeoutMs: 1000 });
+        const locked = factory.selectOne('crate', 1);
+        const behind = expectFailure(factory.selectOne('name', 1), 'POOL_TIMEOUT');
+        await first.close();
+        await behind;
+        await unlock();
+        expect(await locked).toBe(1);
+        await second.close();
+        await allIdle(factory);
+      });
     });
 
     test("count for the pool's limits, and fail with the caller's stack", async () => {

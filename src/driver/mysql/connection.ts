@@ -110,6 +110,10 @@ export class MysqlConnection implements Connection {
     return prepared !== undefined && this.outbox.isUsable && fitsExchange(prepared, text);
   }
 
+  get runningSql(): string | undefined {
+    return this.outbox.runningSql;
+  }
+
   holdWrites(): void {
     this.outbox.hold();
   }

@@ -41,7 +41,7 @@ export class Exchange {
   /** `prepared` may be left out if the answer has no rows. mysql2 calls `onResult` by that name. */
   constructor(
     readonly request: Buffer,
-    private readonly sql: string,
+    readonly sql: string,
     private readonly prepared: Prepared | undefined,
     readonly onResult: Settle,
   ) {}
@@ -106,6 +106,11 @@ export class Outbox {
   get isUsable(): boolean {
     const { native } = this;
     return takesBulk(native) && !native.config.compress && !native.config.debug;
+  }
+
+  get runningSql(): string | undefined {
+    const command = this.native._command;
+    return command instanceof Exchange ? command.sql : undefined;
   }
 
   send(exchange: Exchange): void {

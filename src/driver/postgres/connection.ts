@@ -98,6 +98,10 @@ export class PgConnection implements Connection {
     return this.isDirect && this.wire.mayPipeline;
   }
 
+  get runningSql(): string | undefined {
+    return this.wire.runningSql;
+  }
+
   holdWrites(): void {
     this.wire.holdWrites();
   }

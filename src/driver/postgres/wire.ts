@@ -83,6 +83,10 @@ export class Wire {
     return !this.broken && !connectionParameters?.query_timeout;
   }
 
+  get runningSql(): string | undefined {
+    return this.#exchanges[0]?.text;
+  }
+
   holdWrites(): void {
     this.#heldRequests = [];
   }
