@@ -7,8 +7,9 @@ import { onConnection, send } from './send';
 import { statementFailure } from './statement-failure';
 
 /** Whether a plain read has to wait for a connection, and needs none to itself. One that may be stopped does. */
-export function mayShare({ engine, outlivesCalls }: Channel, call: Call, { text }: Query): boolean {
-  if (engine.pool.hasSpare || engine.driver.singleConnection || outlivesCalls) return false;
+export function mayShare(channel: Channel, call: Call, { text }: Query): boolean {
+  const { pool, driver } = channel.engine;
+  if (pool.hasSpare || driver.singleConnection || channel.keepsConnection) return false;
   const { signal, timeoutMs } = limitsOf(call);
   return !signal && !timeoutMs && !text.effects.opaque && call.statement.statementType !== 'STATEMENT';
 }

@@ -74,6 +74,7 @@ export class NestedLoader {
   constructor(scope: Scope, identities: Identities = new Map()) {
     this.#scope = scope;
     this.#identities = identities;
+    scope.channel.expectSeveralStatements();
   }
 
   select(original: BoundCall): Promise<unknown[]> {

@@ -20,6 +20,7 @@ type Part = Pick<Page<unknown>, 'items' | 'total'>;
 export function selectPage(scope: Scope, original: BoundCall, { page, size }: PageRequest): Promise<Page<unknown>> {
   return throughPlugins(scope.channel.engine.plugins, original, async (call) => {
     checkIsOneSelect(call);
+    scope.channel.expectSeveralStatements();
     const range = { offset: (page - 1) * size, limit: size };
     const { items, total } = (await cutInDatabase(scope, call, range)) ?? (await cutInMemory(scope, call, range));
     return { items, total, page, size, pages: Math.ceil(total / size) };

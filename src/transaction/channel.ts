@@ -20,6 +20,7 @@ export class Channel {
   #cursors: OpenCursors | undefined;
   #state: SessionState | undefined;
   #staysOnPrimary = false;
+  #expectsSeveralStatements = false;
 
   /** `openedAt` is left out for a single call on the factory. */
   constructor(engine: Engine, openedAt?: CallSite, vet?: (text: SqlText) => void) {
@@ -49,6 +50,15 @@ export class Channel {
 
   stayOnPrimary(): void {
     this.#staysOnPrimary = true;
+  }
+
+  /** Whether it keeps the connection of its next statement for later ones, which would otherwise each wait anew. */
+  get keepsConnection(): boolean {
+    return this.outlivesCalls || this.#expectsSeveralStatements;
+  }
+
+  expectSeveralStatements(): void {
+    this.#expectsSeveralStatements = true;
   }
 
   /** A write was refused, as it is by a server that a failover has made a replica. */

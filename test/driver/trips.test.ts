@@ -6,6 +6,8 @@ const XML = `<select id="name" resultType="string">select name from fruit where 
   <select id="upTo" resultType="map">select * from fruit where #{id} >= id order by id</select>
   <select id="only" resultType="int">select (select id from fruit where #{id} >= id)</select>
   <select id="crate" resultType="int">select id from crate where id = #{id}</select>
+  <resultMap id="named" type="map"><association property="name" column="id" select="name"/></resultMap>
+  <select id="named" resultMap="named">select id from fruit order by id</select>
   <update id="run">\${sql}</update>`;
 const READS = ['name', 'upTo', 'only', 'crate'];
 const NAMES = ['Pear', 'Lime', 'Fig'];
@@ -88,6 +90,25 @@ eachDatabase(
       relay.cut();
       expect(await reading).toEqual(THIRTY_NAMES);
       expect(factory.poolStats()).toMatchObject({ inUse: 0, waiting: 0 });
+    });
+
+    test.each([
+      ['nested selects', (factory) => factory.selectMany('named')],
+      ['a page', (factory) => factory.selectPage('upTo', 3, { page: 1, size: 1 })],
+      ['a slice', (factory) => factory.selectSlice('upTo', 3, { size: 1 })],
+    ])('wait only once for %s', async (_, read) => {
+      const factory = await warmFactory({ size: 1 });
+      const alone = await read(factory);
+      // Any round may find the read to be quick, and the next would then let it share.
+      for (let round = 0; round < 5; round++) {
+        const session = factory.openSession();
+        await session.selectOne('name', 1);
+        const finished = [];
+        const calls = [read(factory), names(factory)].map((call) => call.then((result) => finished.push(result)));
+        await session.close();
+        await Promise.all(calls);
+        expect(finished).toEqual([alone, THIRTY_NAMES]);
+      }
     });
 
     describe('behind one that meets a lock', () => {
