@@ -73,6 +73,7 @@ function orderEdit(call: BoundCall, { text, layout }: Rewriter, order: string): 
 
 /** Asks the database, since only it knows what `*` stands for. */
 async function labelsOf(channel: Channel, call: BoundCall, rewriter: Rewriter): Promise<string[]> {
+  channel.expectSeveralStatements();
   let labels: string[] = [];
   const withoutRows = { ...call, ...rewriter.cut({ offset: 0, limit: 0 }) };
   await throughPlugins(channel.engine.plugins, withoutRows, async (changed) => {
