@@ -101,7 +101,7 @@ eachDatabase('declared types and constructors', (db) => {
         { key: 1, text: 'a' },
         { key: 0, text: 'b' },
       ],
-      tag: { id: 1 },
+      tag: { id: '1' },
       coded: { code: 'b' },
     });
     expect(
@@ -112,7 +112,7 @@ eachDatabase('declared types and constructors', (db) => {
         "same<g.MFindParams, { size: 'CUP' | 'PAIL'; level?: 0 | 1 | null; least?: number | null; crates: readonly { sealed: boolean }[] }>(true);",
         'same<g.Badge, { key: number | null; text: string; note: string; shout: unknown }>(true);',
         'same<g.Strict, { key: number; text: string }>(true);',
-        'same<g.MAddParams, { id?: string | number } | null>(true);',
+        'same<g.MAddParams, { id?: string } | null>(true);',
         'same<g.MCodedParams, { code?: string | null } | null>(true);',
       ]),
     ).toEqual([]);

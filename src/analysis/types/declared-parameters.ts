@@ -1,8 +1,6 @@
-import type { Catalog } from '../../mapper/catalog';
 import type { Statement } from '../../mapper/model';
-import type { CatalogOptions } from '../../mapper/options';
-import { type Properties, readProperties } from '../../values/declared-types';
-import { type DeclaredType, readPropertyType } from '../../values/property-type';
+import type { Properties } from '../../values/declared-types';
+import type { DeclaredType } from '../../values/property-type';
 import type { TypeRegistry } from '../../values/registry';
 import { ITEM, type Path } from '../mappers/paths';
 
@@ -16,18 +14,9 @@ export class DeclaredParameters {
   readonly #parameters: Properties;
   readonly #registry: TypeRegistry;
 
-  constructor({ id }: Statement, catalog: Catalog, parameterTypes: CatalogOptions['parameterTypes']) {
-    const { registry, declarations } = catalog;
-    const named = declarations.of('statement').get(id)?.element.attributes.parameterType;
-    const given = parameterTypes?.[id];
+  constructor({ parameterTypes }: Statement, registry: TypeRegistry) {
+    this.#parameters = parameterTypes ?? new Map();
     this.#registry = registry;
-    if (given !== undefined) {
-      this.#parameters = readProperties(typeof given === 'string' ? { _parameter: given } : given, id);
-    } else {
-      // A `parameterType` is often wrong, so it only counts if its properties are declared.
-      const counts = named !== undefined && registry.declared.propertiesOf(named).size > 0;
-      this.#parameters = new Map(counts ? [['_parameter', readPropertyType(named, id)]] : []);
-    }
   }
 
   at([first = '_parameter', ...rest]: Path): DeclaredType | undefined {

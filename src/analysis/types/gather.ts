@@ -68,8 +68,9 @@ export class Gatherer {
     const usage = this.root.at(path);
     for (const name of usage.children.keys()) this.addDeclared(declared, [...path, name]);
     const isBound = [...this.#places.values()].some((place) => place.path.join() === path.join());
-    const type = usage.isLeaf && !isBound && path.length > 0 ? declared.at(path) : undefined;
-    if (!type) return;
+    const type = usage.isLeaf && path.length > 0 ? declared.at(path) : undefined;
+    usage.isDeclared = type !== undefined;
+    if (!type || isBound) return;
     // A bare test of a list or an object does not make it a boolean.
     usage.hints.length = 0;
     usage.types.push(this.#namedType(hintsOf(type)) ?? 'unknown');

@@ -1,6 +1,5 @@
 import type { Catalog } from '../../mapper/catalog';
 import type { Statement } from '../../mapper/model';
-import type { CatalogOptions } from '../../mapper/options';
 import { ensure } from '../../support/kinds';
 import { words } from '../../support/words';
 import { simpleName } from '../../values/registry';
@@ -20,7 +19,6 @@ export interface ModuleOptions {
   readonly interfaces: readonly MapperInterface[];
   /** Also types the calls by id. Once that is done, an id that is not listed no longer compiles. */
   readonly typeIds: boolean;
-  readonly parameterTypes: CatalogOptions['parameterTypes'];
   readonly progress: Progress;
 }
 
@@ -66,7 +64,7 @@ export class ModuleWriter {
     const sorted = statements.toSorted((a, b) => byText(a.namespace, b.namespace) || byText(a.id, b.id));
     for (const statement of sorted) this.nameOf(statement, 'Row');
     const values = new ValueTypes(describer.schema, catalog.settings.bigint, options.out);
-    const typing = { catalog, describer, findings, values, parameterTypes: options.parameterTypes };
+    const typing = { catalog, describer, findings, values };
     const all: Typed[] = [];
     await options.progress('Typing statements', sorted, async (each) => void all.push(await this.type(each, typing)));
 

@@ -14,19 +14,22 @@ export interface ParameterTypes {
 const POSITION = /^(?:(param)|arg)?(\d+)$/;
 const ANY_SCALAR = 'string | number | bigint | boolean | Date | null';
 
-/** Marks the properties that an insert's keys go into. */
-export function addKeys(root: Usage, statement: Statement, keyType: string): void {
+/** Marks the properties that an insert's keys go into, and gives them. */
+export function addKeys(root: Usage, statement: Statement): Usage[] {
   const rows = rowsUsage(root, statement);
-  for (const property of (statement.generatedKeys ?? statement.selectKey)?.properties ?? []) {
+  return ((statement.generatedKeys ?? statement.selectKey)?.properties ?? []).map((property) => {
     const path = property.split('.');
     const key = rows && !statement.selectKey ? rows.at(path.slice(-1)) : root.at(path);
     key.generated = true;
-    // The key is set as the database gives it, whatever type its property is declared or used with.
-    const used = key.derivedType();
-    if (key.types.length === 0) key.types.push(keyType);
-    else if (statement.generatedKeys && keyType !== 'unknown' && key.columnOverrides.length === 0)
-      key.types.splice(0, Infinity, union(used, keyType));
-  }
+    return key;
+  });
+}
+
+/** Unless its property has a declared type, a key is set as the database gives it, whatever type it is used with. */
+export function typeKey(key: Usage, statement: Statement, keyType: string): void {
+  if (key.types.length === 0) key.types.push(keyType);
+  else if (statement.generatedKeys && !key.isDeclared && keyType !== 'unknown' && key.columnOverrides.length === 0)
+    key.types.splice(0, Infinity, union(key.derivedType(), keyType));
 }
 
 export function parameterTypes(root: Usage, statement: Statement): ParameterTypes {

@@ -1,7 +1,6 @@
 import { Planner } from '../../hydrate/planner';
 import type { Catalog } from '../../mapper/catalog';
 import type { Statement } from '../../mapper/model';
-import type { CatalogOptions } from '../../mapper/options';
 import { Fault } from '../../support/errors';
 import { suggest } from '../../support/suggest';
 import type { Column } from '../../values/column';
@@ -15,7 +14,7 @@ import { samplesOf } from './bound-values';
 import { DeclaredParameters } from './declared-parameters';
 import { expectationsIn, type Form, formsOf } from './forms';
 import { Gatherer } from './gather';
-import { addKeys, parameterTypes, type ParameterTypes } from './parameters';
+import { addKeys, parameterTypes, type ParameterTypes, typeKey } from './parameters';
 import { type BoundText, outputsOf, type ResultColumn, resultColumnsOf } from './result-columns';
 import { type ResultNames, type ResultType, ResultTypes } from './results';
 import { overridesOf, type StatementOverride } from './statement-overrides';
@@ -31,7 +30,6 @@ export interface StatementTypes {
 /** What the typing of all statements shares. */
 export interface Typing {
   readonly catalog: Catalog;
-  readonly parameterTypes: CatalogOptions['parameterTypes'];
   readonly describer: Describer;
   readonly values: ValueTypes;
   readonly findings: Findings;
@@ -82,8 +80,9 @@ export class StatementTyper {
     const gatherer = new Gatherer(await expectationsIn([...forms, ...keyForms], describer), catalog, values);
     gatherer.add(statement.template.nodes);
     if (keySelect) gatherer.add(keySelect.template.nodes);
-    gatherer.addDeclared(new DeclaredParameters(statement, catalog, this.typing.parameterTypes));
-    addKeys(gatherer.root, statement, await this.#keyType(forms));
+    const keys = addKeys(gatherer.root, statement);
+    gatherer.addDeclared(new DeclaredParameters(statement, catalog.registry));
+    for (const key of keys) typeKey(key, statement, await this.#keyType(forms));
     for (const override of overrides) {
       const usage = gatherer.root.find(override.name.match(/\[\]|[^.[\]]+/g) ?? [ITEM]);
       if (usage) usage.own = { type: values.ofOverride(override), nullable: override.nullable };

@@ -20,6 +20,8 @@ export class Usage {
   isWhole = false;
   /** The statement sets it. */
   generated = false;
+  /** `propertyTypes` or `parameterTypes` gives it a type. */
+  isDeclared = false;
   container: 'map' | 'list' | 'inList' | undefined;
 
   at(path: Path): Usage {

@@ -43,8 +43,7 @@ export async function moduleText(
     checkInterface({ ...mapper, specs: undefined, usedBare: false }, catalog, byId, findings);
   const describer = new Describer(database, (await readConfigModule(config))?.columnTypes);
   await describer.schema.checkOverrides();
-  const { parameterTypes } = setup.catalog;
-  const options = { out: resolve(out), interfaces, typeIds, parameterTypes, progress: withProgress };
+  const options = { out: resolve(out), interfaces, typeIds, progress: withProgress };
   return new ModuleWriter(catalog, describer, findings, options).write(statements);
 }
 
