@@ -18,8 +18,6 @@ interface Command {
 }
 
 interface Internals {
-  readonly _command?: Handshake;
-  addCommand(command: Command): void;
   writePacket(packet: { buffer: Buffer; length(): number; writeHeader(sequenceId: number): void }): void;
 }
 
@@ -39,7 +37,7 @@ const connectionsWithBulk = new WeakSet<NativeConnection>();
 
 /** For a connection that has not logged in yet. It asks for bulk commands if the server's greeting offers them. */
 export function askForBulk(native: NativeConnection): void {
-  const login = (native as unknown as Internals)._command;
+  const login = native._command as Handshake | undefined;
   let flags = login?.mariadbExtendedClientFlags;
   if (!login || flags === undefined) return;
   Object.defineProperty(login, 'mariadbExtendedClientFlags', {
@@ -101,5 +99,5 @@ export function sendBulk(
   };
   // Written straight into the property, the function would be in V8's old space, and keep the batch alive from there.
   command.start = start;
-  (native as unknown as Internals).addCommand(command);
+  native.addCommand(command);
 }

@@ -23,7 +23,7 @@ import { describedColumnOf, type Field, renameRefusedLabels, tableColumnOf } fro
 import { encodeValues, type Encoding } from './encode';
 import { isFatal, type Product } from './error-codes';
 import { changedEscaping, readsOtherwise } from './escaping';
-import { Exchange, fitsExchange, Outbox, PLAIN_COMMANDS, type Settle } from './exchange';
+import { Exchange, Outbox, PLAIN_COMMANDS, type Settle } from './exchange';
 import { type Callback, type NativeConnection, type NativeStatement, prepare, query } from './native';
 import { outcomeOf } from './outcome';
 import { executePacket } from './packets';
@@ -107,7 +107,7 @@ export class MysqlConnection implements Connection {
   /** Two calls that prepared the same SQL at once would close each other's statement. */
   mayPipeline(text: SqlText): boolean {
     const prepared = this.prepared.peek(text.sql);
-    return prepared !== undefined && this.outbox.isUsable && fitsExchange(prepared, text);
+    return prepared !== undefined && this.outbox.takes(prepared, text);
   }
 
   get runningSql(): string | undefined {
@@ -171,8 +171,7 @@ export class MysqlConnection implements Connection {
       new Promise((resolve, reject) => {
         const encoded = encodeValues({ text, values }, targets, this.host);
         const throughMysql2 = (): unknown => prepared.execute(encoded, this.settle(prepared, resolve, reject));
-        const fits = this.outbox.isUsable && fitsExchange(prepared, text);
-        const request = fits ? executePacket(prepared.statement.id, encoded) : undefined;
+        const request = this.outbox.takes(prepared, text) ? executePacket(prepared.statement.id, encoded) : undefined;
         if (!request) return void throughMysql2();
         const settle: Settle = (error, outcome) => {
           if (error) reject(this.noted(error));

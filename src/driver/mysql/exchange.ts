@@ -20,7 +20,7 @@ export const PLAIN_COMMANDS = new Map(
 );
 
 /** Whether a statement's answer is certain to be a count, or else rows that can be asked for again. */
-export function fitsExchange(prepared: Prepared, { facts, effects }: SqlText): boolean {
+function fitsExchange(prepared: Prepared, { facts, effects }: SqlText): boolean {
   if (WRITE_VERBS.has(facts.verb)) return prepared.hasGivenCount;
   return prepared.hasReadableRows && effects.portable && !effects.writes && !effects.opaque;
 }
@@ -106,6 +106,10 @@ export class Outbox {
   get isUsable(): boolean {
     const { native } = this;
     return takesBulk(native) && !native.config.compress && !native.config.debug;
+  }
+
+  takes(prepared: Prepared, text: SqlText): boolean {
+    return this.isUsable && fitsExchange(prepared, text);
   }
 
   get runningSql(): string | undefined {

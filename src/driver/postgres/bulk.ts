@@ -36,7 +36,7 @@ export function asColumnArrays(
     for (let at = 0; at < columns.length; at++) {
       const parameter = parameters[at];
       if (parameter !== null && typeof parameter !== 'string') return undefined;
-      columns[at].push(typeof values[at] === 'number' ? String(values[at]) : arrayItem(parameter));
+      columns[at].push(typeof values[at] === 'number' ? (parameter as string) : arrayItem(parameter));
     }
   }
   const arrays = cells.map((_, at) => `$${at + 1}`).join(', ');
