@@ -2,6 +2,7 @@ import type { Expression } from '../expression/ast';
 import { isObject } from '../support/kinds';
 import type { PropertyWriter } from '../template/evaluate';
 import type { Formula, PathStep, Slot, SqlNode, ValueNode } from '../template/nodes';
+import { LIST_NAMES } from '../template/scope';
 import { Template } from '../template/template';
 import { writerFor } from '../values/bind';
 import type { Convert } from '../values/column';
@@ -13,8 +14,6 @@ import type { Statement } from './model';
 
 /** The types of the names that `<foreach>` and `<bind>` have given. `undefined` hides an outer name. */
 type Locals = ReadonlyMap<string, DeclaredType | undefined>;
-
-const LIST_NAMES = ['list', 'collection', 'array'];
 
 /** The statement, with the declared type of each placeholder written into it as if the mapper had named it. */
 export function withParameterTypes(statement: Statement, parameters: Properties, registry: TypeRegistry): Statement {

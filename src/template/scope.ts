@@ -5,7 +5,8 @@ import { Fault, messageOf, TybatisError } from '../support/errors';
 import { ensure, isPlainObject, isScalar, isSet } from '../support/kinds';
 import type { PathStep } from './nodes';
 
-const LIST_NAMES = ['list', 'collection', 'array'];
+/** What a lone list answers to. */
+export const LIST_NAMES = ['list', 'collection', 'array'];
 
 /** The arguments of a mapper method, under their declared names and their positions. */
 export class Arguments {

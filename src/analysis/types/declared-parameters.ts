@@ -1,10 +1,9 @@
 import type { Statement } from '../../mapper/model';
+import { LIST_NAMES } from '../../template/scope';
 import type { Properties } from '../../values/declared-types';
 import type { DeclaredType } from '../../values/property-type';
 import type { TypeRegistry } from '../../values/registry';
 import { ITEM, type Path } from '../mappers/paths';
-
-const LIST_NAMES = ['list', 'collection', 'array'];
 
 /**
  * What `parameterTypes`, or else `parameterType`, says of each place in a statement's parameter. The catalog writes that

@@ -82,7 +82,8 @@ export class StatementTyper {
     if (keySelect) gatherer.add(keySelect.template.nodes);
     const keys = addKeys(gatherer.root, statement);
     gatherer.addDeclared(new DeclaredParameters(statement, catalog.registry));
-    for (const key of keys) typeKey(key, statement, await this.#keyType(forms));
+    const keyType = await this.#keyType(forms);
+    for (const key of keys) typeKey(key, statement, keyType);
     for (const override of overrides) {
       const usage = gatherer.root.find(override.name.match(/\[\]|[^.[\]]+/g) ?? [ITEM]);
       if (usage) usage.own = { type: values.ofOverride(override), nullable: override.nullable };
